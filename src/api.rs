@@ -1,0 +1,101 @@
+//! The library's public face: load, solve, check.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
+
+use crate::engine::{Cancel, Standing};
+use crate::formats::{self, InputError};
+use crate::model::Plan;
+use crate::progress::Progress;
+use crate::roadside::{self, Case, Options, Run, Verdict};
+
+/// A scenario that has been read and found valid. Clones are cheap.
+#[derive(Clone)]
+pub struct Scenario(pub(crate) Arc<Case>);
+
+/// The decisions of a plan from any source, to check or to start from.
+#[derive(Clone, Debug)]
+pub struct Proposal(pub(crate) roadside::Proposal);
+
+/// Why [`Scenario::solve`] has no finished plan.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The method cannot take this scenario.
+    #[error("{0}")]
+    Unsuitable(String),
+    /// The solver broke down. Its best plan until then, and that plan's bound, are valid.
+    #[error("the solver failed: {cause}")]
+    Failed { cause: String, best: Box<Plan> },
+}
+
+impl Proposal {
+    /// Reads a plan file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        formats::read_proposal(path.as_ref()).map(Self)
+    }
+}
+
+impl From<&Plan> for Proposal {
+    fn from(plan: &Plan) -> Self {
+        Self(plan.into())
+    }
+}
+
+impl Scenario {
+    /// Reads a scenario file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        formats::read_case(path.as_ref()).map(|case| Self(Arc::new(case)))
+    }
+
+    /// Reads a scenario from memory; errors call it `name`.
+    pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, InputError> {
+        formats::parse_case(name, bytes).map(|case| Self(Arc::new(case)))
+    }
+
+    /// The built-in demo.
+    pub fn demo() -> Self {
+        Self(Arc::new(formats::demo().expect("the demo is valid")))
+    }
+
+    /// What is valid but probably a mistake, each with its JSON path.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.scenario().warnings().iter().map(ToString::to_string).collect()
+    }
+
+    /// Prices a plan and lists what it breaks.
+    pub fn check(&self, plan: &Proposal) -> Verdict {
+        roadside::check(&self.0, &plan.0)
+    }
+
+    /// Solves until a limit in `options` is reached, the plan is optimal, or `cancel` is used. A `warm_start` is
+    /// repaired where it no longer fits. `on_progress` runs on the solver's threads, and holds them up while it does.
+    pub fn solve(&self, options: &Options, warm_start: Option<&Proposal>, cancel: &Cancel, on_progress: impl FnMut(&Progress) + Send) -> Result<Plan, SolveError> {
+        self.solve_since(Instant::now(), options, warm_start, cancel, on_progress)
+    }
+
+    pub(crate) fn solve_since(&self, started: Instant, options: &Options, warm_start: Option<&Proposal>, cancel: &Cancel, on_progress: impl FnMut(&Progress) + Send) -> Result<Plan, SolveError> {
+        let scenario = self.0.scenario();
+        if let Some(refusal) = options.method.refusal(scenario.events.len(), scenario.units.len()) {
+            return Err(SolveError::Unsuitable(refusal));
+        }
+        let listener = Mutex::new((on_progress, None));
+        let report = |standing: &Standing, is_last: bool| {
+            let progress = Progress::of(standing, started.elapsed().as_secs_f64());
+            let (on_progress, last) = &mut *listener.lock().unwrap_or_else(PoisonError::into_inner);
+            if is_last || progress.is_news_after(last.as_ref()) {
+                on_progress(last.insert(progress));
+            }
+        };
+        let start_plan = warm_start.map(|plan| &plan.0);
+        let ending = roadside::solve(&self.0, &Run { options, started, cancel, start_plan, experience: None, observer: &|standing| report(standing, false) });
+        report(&ending.standing, true);
+        let mut plan = self.0.plan(&ending.standing.solution).with_bound(ending.standing.lower_bound);
+        plan.seconds = started.elapsed().as_secs_f64();
+        match ending.failure {
+            Some(cause) => Err(SolveError::Failed { cause, best: Box::new(plan) }),
+            None => Ok(plan),
+        }
+    }
+}

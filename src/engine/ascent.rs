@@ -1,0 +1,65 @@
+//! Subgradient ascent on the Lagrangian bound. It finds good prices long before an LP would.
+
+use super::relaxation::{Relaxation, knob};
+use super::{Certificate, Duals, Problem, Server, Solution};
+use crate::model::{Cost, TaskIx};
+
+/// What each task adds to the cost of the plan.
+pub fn marginal_prices(problem: &dyn Problem, solution: &Solution) -> Vec<Cost> {
+    let marginal = |task: TaskIx| {
+        let fallback = problem.fallback_cost(task);
+        let Server::Unit(unit) = solution.server(task) else { return fallback };
+        let tour = &solution.tours()[unit];
+        let without: Vec<TaskIx> = tour.tasks.iter().copied().filter(|&other| other != task).collect();
+        problem.tour_cost(unit, &without).map_or(0.0, |cost| (tour.cost - cost).clamp(0.0, fallback))
+    };
+    TaskIx::all(problem.task_count()).map(marginal).collect()
+}
+
+/// The volume algorithm (Barahona and Anbil): steps from the best prices along a running mean of subgradients.
+pub fn ascend(relaxation: &mut Relaxation, prices: Vec<Cost>, steps: usize) -> Certificate {
+    let (problem, board, budget) = (relaxation.problem, relaxation.board, relaxation.budget);
+    let restrictions = problem.restrictions();
+    let ceilings: Vec<Cost> = TaskIx::all(prices.len()).map(|task| problem.outside_cost(task, restrictions)).collect();
+
+    // Also gives the bound that the tours found would prove if pricing had been complete, and the subgradient.
+    let mut probe = |prices: Vec<Cost>| {
+        let round = relaxation.price(Duals::new(prices, []), restrictions, 2);
+        board.prove(round.certificate.bound);
+        let mut estimate: Cost = round.certificate.duals.prices().iter().sum();
+        let mut uncovered = vec![1.0; ceilings.len()];
+        for (column, value) in round.best.iter().filter_map(|tours| tours.first()) {
+            estimate += value;
+            column.tasks.iter().for_each(|&task| uncovered[task] -= 1.0);
+        }
+        (round.certificate, estimate, uncovered)
+    };
+
+    let (mut best, mut best_estimate, mut direction) = probe(prices.iter().zip(&ceilings).map(|(price, &ceiling)| price.min(ceiling)).collect());
+    let mut boldness = knob("BOLD", 0.3);
+    let mix = knob("MIX", 0.2);
+    for step in 0..steps {
+        let distance = board.cutoff() - best_estimate;
+        let prices = best.duals.prices();
+        let feasible_direction = || {
+            let limits = prices.iter().zip(&ceilings);
+            direction.iter().zip(limits).map(|(&slope, (price, ceiling))| if slope > 0.0 && price >= ceiling { 0.0 } else { slope })
+        };
+        let norm: f64 = feasible_direction().map(|slope| slope * slope).sum();
+        if distance <= 0.0 || norm < 1e-6 || budget.is_over() {
+            break;
+        }
+        let length = boldness * distance / norm;
+        let moved = feasible_direction().zip(prices).zip(&ceilings).map(|((slope, price), &ceiling)| (price + length * slope).min(ceiling));
+        let (certificate, estimate, uncovered) = probe(moved.collect());
+        if problem.unit_count() as f64 >= knob("TRACE", 1e9) && step % 10 == 0 { eprintln!("a{step} est {estimate:.1} lb {:.1} best {best_estimate:.1} bold {boldness:.3} norm {norm:.1}", certificate.bound); }
+        direction.iter_mut().zip(&uncovered).for_each(|(mean, slope)| *mean += mix * (slope - *mean));
+        if estimate > best_estimate {
+            (best, best_estimate) = (certificate, estimate);
+            boldness = (boldness * knob("UP", 1.2)).min(2.0);
+        } else {
+            boldness *= knob("DOWN", 0.85);
+        }
+    }
+    best
+}

@@ -1,0 +1,92 @@
+//! Chooses what to branch on: an assignment or an arc, by strong branching with a memory of earlier gains.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::relaxation::{Relaxation, knob};
+use super::{Fractional, Restriction, Restrictions, Server, SolverError};
+use crate::model::{Cost, TaskIx};
+
+/// A yes-or-no question about a plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Question {
+    Serves(TaskIx, Server),
+    Follows(TaskIx, TaskIx),
+}
+
+impl Question {
+    /// The restrictions for no, and for yes.
+    pub fn answers(self) -> [Vec<Restriction>; 2] {
+        match self {
+            Self::Serves(task, server) => [vec![Restriction::Forbid(task, server)], vec![Restriction::Assign(task, server)]],
+            Self::Follows(first, second) => [
+                vec![Restriction::NotFollow(first, second)],
+                vec![Restriction::Follow(first, second), Restriction::Forbid(first, Server::Outside)],
+            ],
+        }
+    }
+}
+
+/// The questions that the LP answers with a fraction.
+fn open_questions(lp: &Fractional) -> Vec<(Question, f64)> {
+    let mut shares = BTreeMap::new();
+    for (column, share) in &lp.support {
+        for &task in &column.tasks {
+            *shares.entry(Question::Serves(task, Server::Unit(column.unit))).or_insert(0.0) += share;
+            *shares.entry(Question::Serves(task, Server::Outside)).or_insert(1.0) -= share;
+        }
+        for pair in column.tasks.windows(2) {
+            *shares.entry(Question::Follows(pair[0], pair[1])).or_insert(0.0) += share;
+        }
+    }
+    shares.into_iter().filter(|(_, share)| (1e-5..1.0 - 1e-5).contains(share)).collect()
+}
+
+fn score([no, yes]: [Cost; 2]) -> f64 {
+    no.max(1e-4) * yes.max(1e-4)
+}
+
+#[derive(Default)]
+pub struct Brancher {
+    /// The rise in LP value for each answer, per unit of change in the fraction.
+    gains: FxHashMap<Question, [Cost; 2]>,
+}
+
+impl Brancher {
+    /// Tries up to `trials` questions on the master alone. `None` if the LP is integral.
+    pub fn choose(&mut self, relaxation: &mut Relaxation, restrictions: &Restrictions, lp: &Fractional, trials: usize) -> Result<Option<Question>, SolverError> {
+        let (mut known, mut fresh): (Vec<_>, Vec<_>) = open_questions(lp).into_iter().partition(|(question, _)| self.gains.contains_key(question));
+        let expected = |&(question, share): &(Question, f64)| {
+            let [no, yes] = self.gains[&question];
+            score([no * share, yes * (1.0 - share)])
+        };
+        let promise = |&(question, share): &(Question, f64)| {
+            let (Question::Serves(task, _) | Question::Follows(task, _)) = question;
+            share * (1.0 - share) * (1.0 + lp.duals.prices()[task].abs())
+        };
+        known.sort_by(|a, b| expected(b).total_cmp(&expected(a)));
+        fresh.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
+        let candidates: Vec<_> = known.iter().take(trials.div_ceil(2)).chain(&fresh).take(trials).copied().collect();
+        let _ = knob;
+
+        let room = relaxation.board.cutoff() - lp.value;
+        let mut best = (f64::NEG_INFINITY, candidates.first().map(|&(question, _)| question));
+        for (question, share) in candidates {
+            let mut rises = [0.0; 2];
+            for (rise, answer) in rises.iter_mut().zip(question.answers()) {
+                relaxation.master.restrict(&restrictions.with(&answer))?;
+                let Some(child) = relaxation.master.solve(relaxation.budget)? else { return Ok(best.1) };
+                *rise = (child.value - lp.value).min(room);
+                if let Some(solution) = child.as_solution(relaxation.problem) {
+                    relaxation.board.offer(&solution);
+                }
+            }
+            self.gains.insert(question, [rises[0] / share, rises[1] / (1.0 - share)]);
+            if score(rises) > best.0 {
+                best = (score(rises), Some(question));
+            }
+        }
+        Ok(best.1)
+    }
+}

@@ -1,0 +1,31 @@
+//! Diving: lock the tours that the LP likes most, price again, and repeat until the LP is integral.
+
+use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed, knob};
+use super::{Column, Restriction, Server, SolverError};
+
+pub fn dive(relaxation: &mut Relaxation, root: &Relaxed) -> Result<(), SolverError> {
+    let accuracy = Accuracy { tolerance: 0.05, max_rounds: knob("DR", 3.0) as usize, radius: 0.5, purpose: Purpose::Dive };
+    let mut restrictions = relaxation.problem.restrictions().clone();
+    let (mut certificate, mut support) = (root.certificate.clone(), root.lp.support.clone());
+    loop {
+        support.retain(|(column, _)| !restrictions.is_locked(column.unit));
+        let whole = support.iter().filter(|(_, share)| *share > 0.999).count();
+        if whole == support.len() {
+            break;
+        }
+        // Whole tours stay free, to give way where a lock does harm.
+        support.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let batch = 1 + (support.len() - whole) / knob("DB", 60.0) as usize;
+        let mut locked = 0;
+        for (Column { unit, tasks, .. }, share) in &support[whole..] {
+            let is_free = !restrictions.is_locked(*unit) && tasks.iter().all(|&task| restrictions.allows(task, Server::Unit(*unit)));
+            if is_free && locked < batch && (locked == 0 || *share > 0.5) {
+                restrictions.add(Restriction::Lock(*unit, tasks.clone()));
+                locked += 1;
+            }
+        }
+        let Some(relaxed) = relaxation.solve_from(&restrictions, &certificate, accuracy)? else { break };
+        (certificate, support) = (relaxed.certificate, relaxed.lp.support);
+    }
+    relaxation.master.restrict(relaxation.problem.restrictions())
+}

@@ -1,0 +1,149 @@
+//! Re-solves a group of related units exactly, while the rest of the plan stays as it is.
+
+use super::pool::Pool;
+use super::proof::{Proof, Scale};
+use super::relaxation::{Relaxation, Relaxed, knob};
+use super::*;
+use crate::model::{Cost, TaskIx, UnitIx};
+
+const SHORTLIST: usize = 30;
+
+/// What the root LP says about where a better plan might be.
+pub struct Guide {
+    certificate: Certificate,
+    shortlist: Pool,
+    /// The LP's own tours first, then others of low reduced cost.
+    tours: Vec<Column>,
+    support: usize,
+    /// Positions in `tours`, rising.
+    tours_of_task: Vec<Vec<usize>>,
+    tours_of_unit: Vec<Vec<usize>>,
+}
+
+impl Guide {
+    pub fn new(relaxation: &mut Relaxation, root: &Relaxed) -> Self {
+        let (problem, certificate) = (relaxation.problem, root.certificate.clone());
+        let shortlist = relaxation.pool.shortlist(&certificate, SHORTLIST, Cost::INFINITY);
+        let mut tours: Vec<Column> = root.lp.support.iter().map(|(column, _)| column.clone()).collect();
+        let support = tours.len();
+        for unit in UnitIx::all(problem.unit_count()) {
+            tours.extend(shortlist.tours(unit).map(|(tasks, cost)| Column { unit, tasks: tasks.to_vec(), cost }));
+        }
+        tours[support..].sort_by_cached_key(|tour| (1e3 * certificate.reduced_cost(tour.unit, &tour.tasks, tour.cost)) as i64);
+        let (mut tours_of_task, mut tours_of_unit) = (vec![Vec::new(); problem.task_count()], vec![Vec::new(); problem.unit_count()]);
+        for (position, tour) in tours.iter().enumerate() {
+            tours_of_unit[tour.unit].push(position);
+            tour.tasks.iter().for_each(|&task| tours_of_task[task].push(position));
+        }
+        Self { certificate, shortlist, tours, support, tours_of_task, tours_of_unit }
+    }
+
+    /// Mostly one of the LP's tours, sometimes one of the next best.
+    fn pick(&self, positions: &[usize], rng: &mut fastrand::Rng) -> Option<&Column> {
+        let in_lp = positions.partition_point(|&position| position < self.support);
+        let reach = if in_lp > 0 && rng.f64() < knob("PLP", 0.7) { in_lp } else { positions.len().min(in_lp + 8) };
+        (reach > 0).then(|| &self.tours[positions[rng.usize(..reach)]])
+    }
+
+    /// A unit or an unserved task, drawn by its share of the gap.
+    fn seed(&self, problem: &dyn Problem, plan: &Solution, rng: &mut fastrand::Rng) -> Option<UnitIx> {
+        let units = plan.tours().iter().map(|tour| (tour.unit, self.certificate.reduced_cost(tour.unit, &tour.tasks, tour.cost)));
+        let unserved = TaskIx::all(problem.task_count()).filter(|&task| plan.server(task) == Server::Outside).filter_map(|task| {
+            let unit = self.tours[*self.tours_of_task[task].first()?].unit;
+            Some((unit, problem.fallback_cost(task) - self.certificate.duals.prices()[task]))
+        });
+        // The weighted draw of Efraimidis and Spirakis.
+        let keyed = units.chain(unserved).map(|(unit, share)| (unit, rng.f64().ln() / (share.max(0.0).sqrt() + 0.1)));
+        keyed.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(unit, _)| unit)
+    }
+
+    /// Grows a group along good tours until it has about `size` rows.
+    fn draw(&self, problem: &dyn Problem, plan: &Solution, size: usize, rng: &mut fastrand::Rng) -> Group {
+        let mut group = Group::default();
+        if let Some(seed) = self.seed(problem, plan, rng) {
+            group.take_unit(seed, plan);
+        }
+        for _ in 0..30 * size {
+            if group.units.is_empty() || group.units.len() + group.tasks.len() >= size {
+                break;
+            }
+            // Early members are drawn more often, which keeps the group compact.
+            let early = |count: usize, rng: &mut fastrand::Rng| (rng.f64().powf(knob("EARLY", 1.5)) * count as f64) as usize;
+            let positions = if group.tasks.is_empty() || rng.u8(..3) == 0 {
+                &self.tours_of_unit[group.units[early(group.units.len(), rng)]]
+            } else {
+                &self.tours_of_task[group.tasks[early(group.tasks.len(), rng)]]
+            };
+            let Some(tour) = self.pick(positions, rng) else { continue };
+            group.take_unit(tour.unit, plan);
+            for &task in &tour.tasks {
+                match plan.server(task) {
+                    Server::Unit(unit) => group.take_unit(unit, plan),
+                    Server::Outside if !group.tasks.contains(&task) => group.tasks.push(task),
+                    Server::Outside => {}
+                }
+            }
+        }
+        group
+    }
+}
+
+#[derive(Default)]
+struct Group {
+    units: Vec<UnitIx>,
+    tasks: Vec<TaskIx>,
+}
+
+impl Group {
+    fn take_unit(&mut self, unit: UnitIx, plan: &Solution) {
+        if !self.units.contains(&unit) {
+            self.units.push(unit);
+            self.tasks.extend(&plan.tours()[unit].tasks);
+        }
+    }
+}
+
+pub struct Resolved {
+    pub solution: Solution,
+    /// Whether the group's part of it is proved to be the best.
+    pub is_exact: bool,
+}
+
+pub fn resolve_group(
+    problem: &dyn Problem,
+    plan: &Solution,
+    guide: &Guide,
+    size: usize,
+    rng: &mut fastrand::Rng,
+    budget: &Budget,
+) -> Result<Option<Resolved>, SolverError> {
+    let Group { units, tasks } = guide.draw(problem, plan, size, rng);
+    let part = problem.part(&units, &tasks);
+    budget.spend(200 * (problem.task_count() + tasks.len() * units.len()) as Work);
+    let mut local = vec![None; problem.task_count()];
+    tasks.iter().enumerate().for_each(|(position, &task)| local[task] = Some(TaskIx::new(position)));
+    let localise = |unit: usize, tour: &[TaskIx], cost| {
+        let tasks = tour.iter().map(|&task| local[task]).collect::<Option<_>>()?;
+        Some(Column { unit: UnitIx::new(unit), tasks, cost })
+    };
+    let tours = units.iter().enumerate().filter_map(|(position, &unit)| localise(position, &plan.tours()[unit].tasks, plan.tours()[unit].cost));
+    let (Some(start), Some(pricer)) = (Solution::new(&*part, tours.collect()), part.pricer(1, budget)) else { return Ok(None) };
+
+    let board = Board::new(&*part, start, 0.0, budget, &|_| {});
+    let mut relaxation = Relaxation::new(&*part, pricer, &board, budget)?;
+    for (position, &unit) in units.iter().enumerate() {
+        let known = guide.shortlist.tours(unit).filter_map(|(tour, cost)| localise(position, tour, cost));
+        known.for_each(|column| relaxation.pool.add(&column));
+    }
+    let prices = tasks.iter().map(|&task| guide.certificate.duals.prices()[task]).collect();
+    let scale = Scale { ascent_steps: knob("GA", 10.0) as usize, listed_tours: 10_000, listing_work: 4 * MILLISECOND, cut_rounds: knob("GC", 6.0) as usize };
+    Proof::new(&mut relaxation, scale, &mut ()).run(prices)?;
+
+    let result = board.standing();
+    let mut tours = plan.tours().to_vec();
+    for (tour, &unit) in result.solution.tours().iter().zip(&units) {
+        tours[unit] = Column { unit, tasks: tour.tasks.iter().map(|&task| tasks[task]).collect(), cost: tour.cost };
+    }
+    let is_exact = result.lower_bound.is_some_and(|bound| bound >= board.cutoff() - 0.01);
+    Ok(Solution::new(problem, tours).map(|solution| Resolved { solution, is_exact }))
+}

@@ -1,0 +1,113 @@
+//! Looks for better plans, sharing its time between local search and group re-solves by what each has been saving.
+
+use super::groups::{Guide, resolve_group};
+use super::relaxation::knob;
+use super::{Board, Budget, MILLISECOND, Problem, SolverError, Work};
+use crate::model::Cost;
+
+/// Recent savings per work of one way to improve.
+#[derive(Default)]
+struct Record {
+    saved: Cost,
+    recent_work: f64,
+    total_work: Work,
+}
+
+impl Record {
+    fn note(&mut self, saved: Cost, work: Work) {
+        // What happened in the last third of the time so far counts most.
+        let fading = (-3.0 * work as f64 / (self.total_work + work + 1) as f64).exp();
+        self.saved = fading * self.saved + saved;
+        self.recent_work = fading * self.recent_work + work as f64;
+        self.total_work += work;
+    }
+
+    fn rate(&self) -> f64 {
+        self.saved / (self.recent_work + 1.0)
+    }
+}
+
+pub struct Improver<'a> {
+    problem: &'a dyn Problem,
+    board: &'a Board<'a>,
+    budget: &'a Budget<'a>,
+    rng: fastrand::Rng,
+    search: Record,
+    groups: Record,
+    search_work: Work,
+    group_rows: f64,
+    group_work: f64,
+    /// Positive when local search has had more than its share.
+    search_lead: f64,
+}
+
+impl<'a> Improver<'a> {
+    pub fn new(problem: &'a dyn Problem, board: &'a Board<'a>, budget: &'a Budget<'a>, seed: u64) -> Self {
+        Self {
+            problem,
+            board,
+            budget,
+            rng: fastrand::Rng::with_seed(seed),
+            search: Record::default(),
+            groups: Record::default(),
+            search_work: 8 * MILLISECOND,
+            group_rows: knob("GR", 80.0),
+            group_work: knob("GW", 40.0) * MILLISECOND as f64,
+            search_lead: 0.0,
+        }
+    }
+
+    pub fn work_done(&self) -> Work {
+        self.search.total_work + self.groups.total_work
+    }
+
+    pub fn step(&mut self, guide: Option<&Guide>) -> Result<(), SolverError> {
+        let Some(guide) = guide else {
+            self.search_locally();
+            return Ok(());
+        };
+        let (search, groups) = (self.search.rate() + 1e-15, self.groups.rate() + 1e-15);
+        let search_share = (search / (search + groups)).clamp(0.05, 0.8);
+        if self.search_lead < 0.0 && self.groups.total_work > self.search_work / 2 {
+            self.search_lead += (1.0 - search_share) * self.search_locally() as f64;
+        } else {
+            self.search_lead -= search_share * self.resolve(guide)? as f64;
+        }
+        Ok(())
+    }
+
+    /// Each run is longer than the last, so that it can start hotter and cool more slowly.
+    fn search_locally(&mut self) -> Work {
+        let work = self.search_work;
+        let t0 = std::time::Instant::now();
+        let found = self.problem.improve(&self.board.best(), work, self.rng.u64(..), self.budget);
+        let saved = self.board.offer(&found);
+        if knob("TRACEI", 0.0) > 0.0 { eprintln!("search w{} {:?} found {:.1} saved {saved:.2} -> {:.2}", work / MILLISECOND, t0.elapsed(), found.cost(), self.board.cutoff()); }
+        self.search.note(saved, work);
+        self.search_work = (work * 3 / 2).min(4000 * MILLISECOND);
+        work
+    }
+
+    /// Groups grow while they are solved in time and yield nothing, and shrink when they are not solved.
+    fn resolve(&mut self, guide: &Guide) -> Result<Work, SolverError> {
+        let slice = self.budget.slice(self.group_work as Work);
+        let rows = self.group_rows as usize;
+        let t0 = std::time::Instant::now();
+        let resolved = resolve_group(self.problem, &self.board.best(), guide, rows, &mut self.rng, &slice)?;
+        let saved = resolved.as_ref().map_or(0.0, |resolved| self.board.offer(&resolved.solution));
+        let is_exact = resolved.is_some_and(|resolved| resolved.is_exact);
+        if knob("TRACEI", 0.0) > 0.0 { eprintln!("group {rows} w{} {:?} exact {is_exact} saved {saved:.2} -> {:.2}", slice.spent() / MILLISECOND, t0.elapsed(), self.board.cutoff()); }
+        let growth = match (is_exact, saved > 0.0) {
+            (true, true) => 1.0,
+            (true, false) => 1.04,
+            (false, _) => 0.92,
+        };
+        let all_rows = (self.problem.task_count() + self.problem.unit_count()) as f64;
+        self.group_rows = (self.group_rows * growth).min(0.8 * all_rows).max(20.0);
+        if saved == 0.0 {
+            self.group_work = (self.group_work * 1.02).min(2000.0 * MILLISECOND as f64);
+        }
+        self.groups.note(saved, slice.spent());
+        Ok(slice.spent())
+    }
+}

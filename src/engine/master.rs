@@ -1,0 +1,264 @@
+//! The restricted master LP, kept alive in HiGHS from the first round to the last node.
+//!
+//! Rows are tasks, units, then cuts. Before the tours come two columns for each task, which confine its dual price,
+//! and an artificial one for each unit. So the LP is always feasible.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cuts::{Cut, Row, rows_of};
+use super::highs::{Batch, Highs, Outcome};
+use super::{Budget, Column, Duals, Problem, Restrictions, Solution, SolverError};
+use crate::model::{Cost, TaskIx, UnitIx};
+
+const NON_NEGATIVE: [f64; 2] = [0.0, f64::INFINITY];
+const NEGLIGIBLE: f64 = 1e-6;
+
+/// An optimum of the restricted master.
+#[derive(Clone, Debug)]
+pub struct Fractional {
+    pub value: Cost,
+    pub duals: Duals,
+    pub unit_duals: Vec<Cost>,
+    /// The tours in use, with their shares.
+    pub support: Vec<(Column, f64)>,
+    /// Whether an artificial column is in use, so that this solves only the stabilised problem.
+    pub is_confined: bool,
+}
+
+impl Fractional {
+    pub fn reduced_cost(&self, column: &Column) -> Cost {
+        self.duals.value(column.unit, &column.tasks, column.cost) - self.unit_duals[column.unit]
+    }
+
+    pub fn as_solution(&self, problem: &dyn Problem) -> Option<Solution> {
+        let whole = self.support.iter().filter(|(_, share)| *share > 0.5).map(|(column, _)| column);
+        if whole.clone().count() < problem.unit_count() {
+            return None;
+        }
+        let mut tours: Vec<Column> = whole.cloned().collect();
+        tours.sort_by_key(|tour| tour.unit);
+        Solution::new(problem, tours)
+    }
+}
+
+struct Variable {
+    column: Column,
+    is_allowed: bool,
+    /// As of the last solve; zero if it is basic or new.
+    reduced_cost: Cost,
+}
+
+pub struct Master<'a> {
+    problem: &'a dyn Problem,
+    lp: Highs,
+    variables: Vec<Variable>,
+    present: FxHashSet<(UnitIx, Vec<TaskIx>)>,
+    /// Each cut with the number of solves in a row that left it slack.
+    cuts: Vec<(Cut, usize)>,
+    cuts_of_row: FxHashMap<Row, Vec<usize>>,
+    outside_costs: Vec<Cost>,
+    /// Whether a task's covering column is cheaper than its true outside cost.
+    is_capped: Vec<bool>,
+    lost_feasibility: bool,
+}
+
+impl<'a> Master<'a> {
+    pub fn new(problem: &'a dyn Problem) -> Result<Self, SolverError> {
+        let (tasks, units) = (problem.task_count(), problem.unit_count());
+        let mut lp = Highs::new()?;
+        lp.set_option(c"presolve", c"off")?;
+        lp.set_option(c"simplex_scale_strategy", c"0")?;
+        lp.set_option(c"simplex_dual_edge_weight_strategy", c"1")?;
+        let (mut rows, mut columns) = (Batch::default(), Batch::default());
+        (0..tasks + units).for_each(|_| rows.push_row([1.0, 1.0], []));
+        (0..tasks + units).for_each(|row| columns.push_column(0.0, NON_NEGATIVE, [(row, 1.0)]));
+        (0..tasks).for_each(|row| columns.push_column(0.0, NON_NEGATIVE, [(row, -1.0)]));
+        lp.add_rows(&rows)?;
+        lp.add_columns(&columns)?;
+        let mut master = Self {
+            problem,
+            lp,
+            variables: Vec::new(),
+            present: FxHashSet::default(),
+            cuts: Vec::new(),
+            cuts_of_row: FxHashMap::default(),
+            outside_costs: Vec::new(),
+            is_capped: vec![false; tasks],
+            lost_feasibility: true,
+        };
+        master.restrict(problem.restrictions())?;
+        Ok(master)
+    }
+
+    fn first_cut_row(&self) -> usize {
+        self.problem.task_count() + self.problem.unit_count()
+    }
+
+    fn first_tour_column(&self) -> usize {
+        self.first_cut_row() + self.problem.task_count()
+    }
+
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = &Column> {
+        self.variables.iter().map(|variable| &variable.column)
+    }
+
+    pub fn cut_count(&self) -> usize {
+        self.cuts.len()
+    }
+
+    /// The positions of the cuts of which the column covers two rows.
+    fn cuts_covered(&self, column: &Column) -> Vec<usize> {
+        let mut touched: Vec<usize> = rows_of(column).filter_map(|row| self.cuts_of_row.get(&row)).flatten().copied().collect();
+        touched.sort_unstable();
+        touched.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| run[0]).collect()
+    }
+
+    fn index_cuts(&mut self) {
+        self.cuts_of_row.clear();
+        for (position, (cut, _)) in self.cuts.iter().enumerate() {
+            cut.rows().into_iter().for_each(|row| self.cuts_of_row.entry(row).or_default().push(position));
+        }
+    }
+
+    /// Returns how many of the columns were new. They must obey the current restrictions.
+    pub fn add_columns(&mut self, columns: impl IntoIterator<Item = Column>) -> Result<usize, SolverError> {
+        let mut batch = Batch::default();
+        for column in columns {
+            if self.present.insert((column.unit, column.tasks.clone())) {
+                let unit_row = self.problem.task_count() + column.unit.get();
+                let cut_rows = self.cuts_covered(&column).into_iter().map(|cut| self.first_cut_row() + cut);
+                let rows = column.tasks.iter().map(|task| task.get()).chain([unit_row]).chain(cut_rows);
+                batch.push_column(column.cost, NON_NEGATIVE, rows.map(|row| (row, 1.0)));
+                self.variables.push(Variable { column, is_allowed: true, reduced_cost: 0.0 });
+            }
+        }
+        if batch.len() > 0 {
+            self.lp.add_columns(&batch)?;
+        }
+        Ok(batch.len())
+    }
+
+    pub fn add_cuts(&mut self, cuts: &[Cut]) -> Result<(), SolverError> {
+        let known = self.cuts.len();
+        self.cuts.extend(cuts.iter().map(|&cut| (cut, 0)));
+        self.index_cuts();
+        let mut rows = vec![Vec::new(); cuts.len()];
+        for (position, column) in self.columns().enumerate() {
+            for cut in self.cuts_covered(column).into_iter().filter(|&cut| cut >= known) {
+                rows[cut - known].push((self.first_tour_column() + position, 1.0));
+            }
+        }
+        let mut batch = Batch::default();
+        rows.into_iter().for_each(|entries| batch.push_row([f64::NEG_INFINITY, 1.0], entries));
+        self.lost_feasibility = true;
+        self.lp.add_rows(&batch)
+    }
+
+    /// Switches off the columns that break the restrictions, and on all others.
+    pub fn restrict(&mut self, restrictions: &Restrictions) -> Result<(), SolverError> {
+        let tasks = TaskIx::all(self.problem.task_count());
+        self.outside_costs = tasks.map(|task| self.problem.outside_cost(task, restrictions)).collect();
+        let (first, mut changes) = (self.first_tour_column(), Vec::new());
+        for (position, variable) in self.variables.iter_mut().enumerate() {
+            let is_allowed = restrictions.allows_tour(variable.column.unit, &variable.column.tasks);
+            if std::mem::replace(&mut variable.is_allowed, is_allowed) != is_allowed {
+                changes.push((first + position, if is_allowed { f64::INFINITY } else { 0.0 }));
+            }
+        }
+        if changes.is_empty() {
+            return Ok(());
+        }
+        self.lost_feasibility = true;
+        self.lp.set_upper_bounds(&changes)
+    }
+
+    /// Keeps each task's price within `radius` of `centre`, and each unit's below `unit_limit`.
+    pub fn confine(&mut self, centre: &[Cost], radius: Cost, unit_limit: Cost) -> Result<(), SolverError> {
+        let middles = || centre.iter().zip(&self.outside_costs).map(|(price, &outside)| (price.min(outside), outside));
+        self.is_capped = middles().map(|(middle, outside)| middle + radius < outside).collect();
+        let covers = middles().map(|(middle, outside)| outside.min(middle + radius));
+        let units = std::iter::repeat_n(unit_limit, self.problem.unit_count());
+        let costs: Vec<Cost> = covers.chain(units).chain(middles().map(|(middle, _)| radius - middle)).collect();
+        self.lp.set_costs(&costs)
+    }
+
+    /// `None` if the budget ran out.
+    pub fn solve(&mut self, budget: &Budget) -> Result<Option<Fractional>, SolverError> {
+        // New columns and costs leave the basis primal feasible; cuts and branches leave it dual feasible.
+        let strategy = if std::mem::take(&mut self.lost_feasibility) { c"1" } else { c"4" };
+        self.lp.set_option(c"simplex_strategy", strategy)?;
+        let size = (self.lp.nonzero_count() + 20 * self.lp.row_count()) as u64;
+        budget.spend(100_000 + 30 * size);
+        let should_stop = || {
+            budget.spend(size);
+            budget.is_over()
+        };
+        let outcome = match self.lp.run(&should_stop, &|_| {}) {
+            Ok(Outcome::Infeasible) | Err(_) => {
+                // The LP is feasible by construction, so this is numerical trouble with the old basis.
+                self.lp.reset()?;
+                self.lp.set_option(c"simplex_strategy", c"1")?;
+                self.lp.run(&should_stop, &|_| {})?
+            }
+            Ok(outcome) => outcome,
+        };
+        match outcome {
+            Outcome::Optimal => Ok(Some(self.read_optimum())),
+            Outcome::Stopped => Ok(None),
+            Outcome::Infeasible => Err(SolverError::Call("solve the master LP")),
+        }
+    }
+
+    fn read_optimum(&mut self) -> Fractional {
+        let [shares, reduced_costs, activities, duals] = self.lp.solution();
+        let (tasks, first_cut, first_tour) = (self.problem.task_count(), self.first_cut_row(), self.first_tour_column());
+        for (variable, &reduced_cost) in self.variables.iter_mut().zip(&reduced_costs[first_tour..]) {
+            variable.reduced_cost = reduced_cost;
+        }
+        for ((_, idle), activity) in self.cuts.iter_mut().zip(&activities[first_cut..]) {
+            *idle = if *activity < 1.0 - NEGLIGIBLE { *idle + 1 } else { 0 };
+        }
+        let is_artificial = |column: usize| column >= tasks || self.is_capped[column];
+        let used = self.columns().zip(&shares[first_tour..]).filter(|(_, share)| **share > NEGLIGIBLE);
+        let penalties = self.cuts.iter().zip(&duals[first_cut..]).map(|(&(cut, _), dual)| (cut, -dual));
+        Fractional {
+            value: self.lp.objective(),
+            duals: Duals::new(duals[..tasks].to_vec(), penalties),
+            unit_duals: duals[tasks..first_cut].to_vec(),
+            support: used.map(|(column, &share)| (column.clone(), share)).collect(),
+            is_confined: (0..first_tour).any(|column| shares[column] > NEGLIGIBLE && is_artificial(column)),
+        }
+    }
+
+    /// Keeps the LP small: drops the least promising columns and long-slack cuts. Call it directly after a solve.
+    pub fn trim(&mut self) -> Result<(), SolverError> {
+        let keep = 2 * self.lp.row_count() + 50;
+        if self.variables.len() > keep * 3 / 2 {
+            let badness = |variable: &Variable| match variable.reduced_cost.abs() {
+                cost if cost < NEGLIGIBLE => 0.0,
+                cost if variable.is_allowed => cost,
+                _ => Cost::INFINITY,
+            };
+            let mut ranks: Vec<Cost> = self.variables.iter().map(badness).collect();
+            let limit = ranks.select_nth_unstable_by(keep, Cost::total_cmp).1.min(Cost::MAX);
+            self.drop_columns(|variable| badness(variable) > limit)?;
+        }
+        let is_stale = |&(_, idle): &(Cut, usize)| idle > 4;
+        if self.cuts.iter().filter(|cut| is_stale(cut)).count() > 10 {
+            let first = self.first_cut_row();
+            self.lp.delete_rows(|row| row >= first && is_stale(&self.cuts[row - first]))?;
+            self.cuts.retain(|cut| !is_stale(cut));
+            self.index_cuts();
+        }
+        Ok(())
+    }
+
+    fn drop_columns(&mut self, doomed: impl Fn(&Variable) -> bool) -> Result<(), SolverError> {
+        let first = self.first_tour_column();
+        self.lp.delete_columns(|column| column >= first && doomed(&self.variables[column - first]))?;
+        for Variable { column, .. } in self.variables.extract_if(.., |variable| doomed(variable)) {
+            self.present.remove(&(column.unit, column.tasks));
+        }
+        Ok(())
+    }
+}

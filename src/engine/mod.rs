@@ -1,0 +1,47 @@
+//! Branch-cut-and-price over tours, for any [`Problem`].
+
+mod ascent;
+mod board;
+mod branching;
+mod budget;
+mod cuts;
+mod dive;
+mod duals;
+mod groups;
+mod highs;
+mod improver;
+mod master;
+mod mip;
+mod pool;
+mod problem;
+mod proof;
+mod relaxation;
+mod restriction;
+mod solution;
+mod solve;
+mod tree;
+
+pub use board::Phase;
+pub(crate) use board::{Board, Standing};
+pub use budget::Cancel;
+pub(crate) use budget::{Budget, MILLISECOND, Work};
+#[cfg(test)]
+pub(crate) use cuts::{Cut, Row};
+pub(crate) use duals::{Certificate, Duals};
+pub(crate) use master::{Fractional, Master};
+pub(crate) use mip::{Mip, best_combination};
+pub(crate) use problem::{Column, Goal, Priced, Pricer, PricingRequest, Problem};
+pub(crate) use restriction::{Restriction, Restrictions, Server};
+pub(crate) use solution::{Difference, Solution};
+pub(crate) use solve::{Memory, solve};
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum SolverError {
+    #[error("HiGHS could not {0}")]
+    Call(&'static str),
+    #[error("HiGHS ended with model status {0}")]
+    Status(i32),
+}
+pub(crate) use relaxation::knob;
+#[cfg(test)]
+pub(crate) use proof::exact_search_alone;

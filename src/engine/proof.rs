@@ -1,0 +1,163 @@
+//! The exact search, from the root's bound to the last node.
+
+use super::ascent::ascend;
+use super::dive::dive;
+use super::groups::Guide;
+use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed, knob};
+use super::tree::Tree;
+use super::{MILLISECOND, Phase, SolverError, Work, cuts};
+use crate::model::Cost;
+
+const RECUT: Accuracy = Accuracy { tolerance: 0.02, max_rounds: usize::MAX, radius: 0.2, purpose: Purpose::Root };
+
+/// How much of everything a search may use. A group of units gets far less than the whole problem.
+pub struct Scale {
+    pub ascent_steps: usize,
+    pub listed_tours: usize,
+    pub listing_work: Work,
+    pub cut_rounds: usize,
+}
+
+/// Hears from the search between its steps.
+pub trait Companion {
+    /// The root LP has new prices and a new solution.
+    fn guide(&mut self, _make: &mut dyn FnMut() -> Guide) {}
+
+    /// A chance to do other work on this thread.
+    fn pause(&mut self) -> Result<(), SolverError> {
+        Ok(())
+    }
+}
+
+impl Companion for () {}
+
+pub struct Proof<'a, 'b> {
+    relaxation: &'b mut Relaxation<'a>,
+    scale: Scale,
+    companion: &'b mut dyn Companion,
+    /// Listing is tried again only once the gap is below this.
+    listing_gap: Cost,
+}
+
+impl<'a, 'b> Proof<'a, 'b> {
+    pub fn new(relaxation: &'b mut Relaxation<'a>, scale: Scale, companion: &'b mut dyn Companion) -> Self {
+        Self { relaxation, scale, companion, listing_gap: Cost::INFINITY }
+    }
+
+    /// Runs until the board ends the budget or the budget runs out.
+    pub fn run(&mut self, prices: Vec<Cost>) -> Result<(), SolverError> {
+        let (board, budget) = (self.relaxation.board, self.relaxation.budget);
+        let Some(mut root) = self.solve_root(prices)? else { return Ok(()) };
+        self.share(&root);
+        self.companion.pause()?;
+        if !budget.is_over() && knob("DIVE", 1.0) > 0.0 {
+            board.enter(Phase::Diving);
+            dive(self.relaxation, &root)?;
+        }
+        while !budget.is_over() {
+            root = self.tighten(root)?;
+            self.branch(&root)?;
+        }
+        Ok(())
+    }
+
+    fn solve_root(&mut self, prices: Vec<Cost>) -> Result<Option<Relaxed>, SolverError> {
+        let relaxation = &mut *self.relaxation;
+        let restrictions = relaxation.problem.restrictions();
+        relaxation.board.enter(Phase::DualAscent);
+        relaxation.take_in_best_plan()?;
+        let centre = ascend(relaxation, prices, self.scale.ascent_steps);
+        if relaxation.budget.is_over() {
+            return Ok(None);
+        }
+        relaxation.board.update(|standing| {
+            standing.phase = Phase::ColumnGeneration;
+            standing.prices = Some(centre.duals.prices().into());
+        });
+        let units = crate::model::UnitIx::all(relaxation.problem.unit_count());
+        let count = 3 + knob("INIT", 2.0) as usize * relaxation.problem.task_count() / relaxation.problem.unit_count();
+        let starters = units.flat_map(|unit| relaxation.pool.best(unit, &centre.duals, restrictions, count, relaxation.budget));
+        relaxation.master.add_columns(starters.map(|(column, _)| column))?;
+        relaxation.solve(restrictions, &centre, Accuracy { radius: knob("RAD", 0.05), tolerance: knob("TOL", 0.01), ..RECUT })
+    }
+
+    fn share(&mut self, root: &Relaxed) {
+        let relaxation = &mut *self.relaxation;
+        if root.certificate.duals.has_no_cuts() {
+            relaxation.board.update(|standing| standing.prices = Some(root.certificate.duals.prices().into()));
+        }
+        self.companion.guide(&mut || Guide::new(relaxation, root));
+    }
+
+    /// Adds rounds of cuts for as long as they close a fair share of the gap.
+    fn tighten(&mut self, mut root: Relaxed) -> Result<Relaxed, SolverError> {
+        let (problem, board, budget) = (self.relaxation.problem, self.relaxation.board, self.relaxation.budget);
+        self.relaxation.master.restrict(problem.restrictions())?;
+        let mut weak_rounds = 0;
+        for _ in 0..self.scale.cut_rounds {
+            self.companion.pause()?;
+            self.try_listing(&root);
+            let cuts = cuts::separate(&root.lp.support, 10 + problem.task_count() / knob("CUTS", 4.0) as usize, budget);
+            if cuts.is_empty() || weak_rounds == 3 || budget.is_over() {
+                break;
+            }
+            self.relaxation.take_in_best_plan()?;
+            self.relaxation.master.add_cuts(&cuts)?;
+            board.update(|standing| (standing.phase, standing.cuts) = (Phase::Cutting, self.relaxation.master.cut_count()));
+            let Some(tighter) = self.relaxation.solve(problem.restrictions(), &root.certificate, RECUT)? else { break };
+            let rise = tighter.certificate.bound - root.certificate.bound;
+            weak_rounds += usize::from(rise < knob("WEAK", 0.02) * (board.cutoff() - root.certificate.bound));
+            root = tighter;
+            self.relaxation.eliminate(&root.certificate);
+            self.share(&root);
+        }
+        Ok(root)
+    }
+
+    /// Returns whether the tours were listed just now.
+    fn try_listing(&mut self, root: &Relaxed) -> bool {
+        let relaxation = &mut *self.relaxation;
+        let gap = relaxation.board.cutoff() - root.certificate.bound;
+        if relaxation.is_enumerated() || gap >= self.listing_gap || relaxation.budget.is_over() {
+            return false;
+        }
+        self.listing_gap = 0.7 * gap;
+        let phase = relaxation.board.standing().phase;
+        relaxation.board.enter(Phase::Enumerating);
+        // Units differ widely in how many tours they have, so each may take several times its share.
+        let units = relaxation.problem.unit_count().div_ceil(8);
+        let work = (self.scale.listing_work / units as Work).max(MILLISECOND / 4);
+        let t0 = std::time::Instant::now();
+        let listed = relaxation.enumerate(&root.certificate, self.scale.listed_tours / units, work);
+        if relaxation.problem.unit_count() as f64 >= knob("TRACE", 1e9) { eprintln!("list gap {gap:.1} {listed} {} {:?}", relaxation.pool.len(), t0.elapsed()); }
+        relaxation.board.enter(phase);
+        listed
+    }
+
+    /// Branches until the end, or until a better plan lets the tours be listed, which pays for a fresh start.
+    fn branch(&mut self, root: &Relaxed) -> Result<(), SolverError> {
+        let (board, budget) = (self.relaxation.board, self.relaxation.budget);
+        board.enter(Phase::Branching);
+        let (mut tree, mut cutoff) = (Tree::new(root.certificate.clone()), board.cutoff());
+        while !tree.is_finished() && !budget.is_over() && !self.try_listing(root) {
+            if board.cutoff() < cutoff {
+                cutoff = board.cutoff();
+                self.relaxation.eliminate(&root.certificate);
+            }
+            tree.step(self.relaxation)?;
+            self.companion.pause()?;
+        }
+        Ok(())
+    }
+}
+
+/// Runs the exact search from `start` with no heuristics beside it and no cuts at the root.
+#[cfg(test)]
+pub fn exact_search_alone(problem: &dyn super::Problem, start: super::Solution, may_list: bool) -> super::Standing {
+    let budget = super::Budget::new(None, Some(20_000 * MILLISECOND), super::Cancel::default());
+    let board = super::Board::new(problem, start, 0.0, &budget, &|_| {});
+    let mut relaxation = Relaxation::new(problem, problem.pricer(1, &budget).unwrap(), &board, &budget).unwrap();
+    let scale = Scale { ascent_steps: 0, listed_tours: if may_list { 100_000 } else { 0 }, listing_work: 100 * MILLISECOND, cut_rounds: 0 };
+    Proof::new(&mut relaxation, scale, &mut ()).run(vec![0.0; problem.task_count()]).unwrap();
+    board.standing()
+}

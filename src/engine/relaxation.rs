@@ -1,0 +1,215 @@
+//! Stabilised column generation: the LP relaxation of one node.
+
+use super::pool::Pool;
+use super::*;
+use crate::model::{Cost, UnitIx};
+
+const COLUMNS_PER_UNIT: usize = 4;
+const FIRST_EFFORT: Work = 4 * MILLISECOND;
+const POOL_LIMIT: usize = 200_000;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// The result of pricing once.
+pub struct Round {
+    pub certificate: Certificate,
+    /// For each unit, its tours of least value, best first.
+    pub best: Vec<Vec<(Column, Cost)>>,
+    pub complete: bool,
+}
+
+/// How hard to work on one relaxation.
+#[derive(Clone, Copy)]
+pub struct Accuracy {
+    /// Stop once the LP value and the bound differ by this share of the remaining gap.
+    pub tolerance: f64,
+    pub max_rounds: usize,
+    /// The first half-width of the box around the prices, as a share of the mean price.
+    pub radius: f64,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Its bound holds for the whole problem.
+    Root,
+    Node,
+    /// It goes on above the cutoff, because pieces of its result may still improve the best plan.
+    Dive,
+}
+
+pub struct Relaxed {
+    pub certificate: Certificate,
+    pub lp: Fractional,
+}
+
+pub struct Relaxation<'a> {
+    pub problem: &'a dyn Problem,
+    pub board: &'a Board<'a>,
+    pub budget: &'a Budget<'a>,
+    pub master: Master<'a>,
+    pub pool: Pool,
+    /// `None` once the pool holds every tour that could improve on the best plan.
+    pricer: Option<Box<dyn Pricer + 'a>>,
+    effort: Work,
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(
+        problem: &'a dyn Problem,
+        pricer: Box<dyn Pricer + 'a>,
+        board: &'a Board<'a>,
+        budget: &'a Budget<'a>,
+    ) -> Result<Self, SolverError> {
+        let (master, pool) = (Master::new(problem)?, Pool::new(problem.unit_count()));
+        Ok(Self { problem, board, budget, master, pool, pricer: Some(pricer), effort: FIRST_EFFORT })
+    }
+
+    pub fn is_enumerated(&self) -> bool {
+        self.pricer.is_none()
+    }
+
+    /// Puts the best plan's tours in the pool and the master, which must be under the root's restrictions.
+    pub fn take_in_best_plan(&mut self) -> Result<(), SolverError> {
+        let best = self.board.best();
+        best.tours().iter().for_each(|tour| self.pool.add(tour));
+        self.master.add_columns(best.tours().iter().cloned()).map(drop)
+    }
+
+    /// Prices from the pool, then lets the pricer look for anything better.
+    pub fn price(&mut self, duals: Duals, restrictions: &Restrictions, count: usize) -> Round {
+        let units = UnitIx::all(self.problem.unit_count());
+        let mut best: Vec<_> = units.map(|unit| self.pool.best(unit, &duals, restrictions, count, self.budget)).collect();
+        let mut floors: Vec<Cost> = best.iter().map(|tours| tours.first().map_or(Cost::INFINITY, |tour| tour.1)).collect();
+        let mut complete = true;
+        if let Some(pricer) = &mut self.pricer {
+            let goal = Goal::Best { count };
+            let request = PricingRequest { duals: &duals, restrictions, cutoffs: &floors, goal, effort: self.effort };
+            for ((priced, tours), floor) in pricer.price(&request, self.budget).into_iter().zip(&mut best).zip(&mut floors) {
+                *floor = floor.min(priced.floor);
+                complete &= priced.complete;
+                for column in priced.columns {
+                    self.pool.add(&column);
+                    let value = duals.value(column.unit, &column.tasks, column.cost);
+                    tours.push((column, value));
+                }
+                tours.sort_by(|a, b| a.1.total_cmp(&b.1));
+                tours.truncate(count);
+            }
+        }
+        self.board.update(|standing| {
+            standing.rounds += 1;
+            standing.columns = self.pool.len();
+        });
+        let bound = duals.bound(self.problem, restrictions, &floors);
+        Round { certificate: Certificate { duals, floors, bound }, best, complete }
+    }
+
+    pub fn try_harder(&mut self) {
+        self.effort = (self.effort * 2).min(1000 * MILLISECOND);
+    }
+
+    /// Generates columns around `centre`, the best multipliers so far. `None` if the budget ran out.
+    pub fn solve(&mut self, restrictions: &Restrictions, centre: &Certificate, accuracy: Accuracy) -> Result<Option<Relaxed>, SolverError> {
+        self.master.restrict(restrictions)?;
+        let mut centre = centre.clone();
+        let mean_price = centre.duals.prices().iter().map(|price| price.abs()).sum::<Cost>() / self.problem.task_count().max(1) as Cost;
+        let mut radius = accuracy.radius * mean_price.max(0.01);
+        let full_smoothing = if self.is_enumerated() { 0.0 } else { knob("ALPHA", 0.7) };
+        for round in 1.. {
+            let cutoff = self.board.cutoff();
+            self.master.confine(centre.duals.prices(), radius, 2.0 * cutoff.max(1.0) + 100.0 * radius)?;
+            let t0 = std::time::Instant::now(); let w0 = self.budget.spent();
+            let Some(lp) = self.master.solve(self.budget)? else { break };
+            let t1 = t0.elapsed(); let w1 = self.budget.spent();
+            self.master.trim()?;
+            if let Some(solution) = lp.as_solution(self.problem) {
+                self.board.offer(&solution);
+            }
+
+            // Price between the centre and the LP's duals, moving toward the LP's while that finds nothing for it.
+            let (mut smoothing, mut added, mut complete) = (full_smoothing, 0, true);
+            let is_cut_off = |centre: &Certificate| centre.bound >= cutoff && accuracy.purpose != Purpose::Dive;
+            let is_close = |centre: &Certificate| {
+                let allowance = if lp.value < cutoff { accuracy.tolerance * (cutoff - centre.bound) } else { 0.0 };
+                is_cut_off(centre) || lp.value - centre.bound <= allowance.max(1e-4)
+            };
+            while added == 0 && smoothing >= 0.0 && !is_close(&centre) && !self.budget.is_over() {
+                let priced = self.price(centre.duals.blend(smoothing, &lp.duals), restrictions, knob("K", COLUMNS_PER_UNIT as f64) as usize);
+                complete = priced.complete;
+                if priced.certificate.bound > centre.bound {
+                    centre = priced.certificate;
+                }
+                let columns = priced.best.into_iter().flatten().map(|(column, _)| column);
+                added = self.master.add_columns(columns.filter(|column| lp.reduced_cost(column) < -1e-6))?;
+                smoothing = if smoothing > 0.0 { (smoothing - 0.4_f64).max(0.0) } else { -1.0 };
+            }
+            if accuracy.purpose == Purpose::Root {
+                self.board.update(|standing| standing.lp_value = Some(lp.value));
+                self.board.prove(centre.bound);
+                if self.problem.unit_count() as f64 >= knob("TRACE", 1e9) { eprintln!("r{round} lp {:.2} lb {:.2} ub {:.2} rad {radius:.2} conf {} compl {complete} add {added} cuts {} lp {:?} w{} price {:?} w{}", lp.value, centre.bound, cutoff, lp.is_confined, self.master.cut_count(), t1, (w1-w0)/MILLISECOND, t0.elapsed()-t1, (self.budget.spent()-w1)/MILLISECOND); }
+            }
+            self.limit_pool(&centre);
+
+            let is_stuck = added == 0 || is_close(&centre);
+            let is_done = is_close(&centre) || (added == 0 && complete);
+            if is_cut_off(&centre) || (is_done && !lp.is_confined) || round >= accuracy.max_rounds {
+                return Ok(Some(Relaxed { certificate: centre, lp }));
+            }
+            if is_stuck && lp.is_confined {
+                radius *= 3.0;
+            }
+            if !complete {
+                self.try_harder();
+            }
+        }
+        Ok(None)
+    }
+
+    /// Like [`Self::solve`], from multipliers that were certified under other restrictions.
+    pub fn solve_from(&mut self, restrictions: &Restrictions, parent: &Certificate, accuracy: Accuracy) -> Result<Option<Relaxed>, SolverError> {
+        // More restrictions only raise the floors, so the parent's still hold.
+        let bound = parent.duals.bound(self.problem, restrictions, &parent.floors);
+        self.solve(restrictions, &Certificate { bound, ..parent.clone() }, accuracy)
+    }
+
+    fn limit_pool(&mut self, certificate: &Certificate) {
+        if !self.is_enumerated() && self.pool.len() > POOL_LIMIT {
+            self.pool = self.pool.shortlist(certificate, POOL_LIMIT / 2 / self.problem.unit_count(), Cost::INFINITY);
+        }
+    }
+
+    /// The tours within `margin` of their unit's floor under the root's restrictions, at most `count` for each unit,
+    /// and whether those are all.
+    pub fn list(&mut self, root: &Certificate, margin: Cost, count: usize, effort: Work) -> (Vec<Column>, bool) {
+        let Some(pricer) = &mut self.pricer else { return (Vec::new(), true) };
+        let cutoffs: Vec<Cost> = root.floors.iter().map(|floor| floor + margin).collect();
+        let (restrictions, goal) = (self.problem.restrictions(), Goal::All { count, margin });
+        let listed = pricer.price(&PricingRequest { duals: &root.duals, restrictions, cutoffs: &cutoffs, goal, effort }, self.budget);
+        let complete = listed.iter().all(|priced| priced.complete);
+        (listed.into_iter().flat_map(|priced| priced.columns).collect(), complete)
+    }
+
+    /// Tries to list every tour that could be in a better plan. From then on the pool does all pricing.
+    pub fn enumerate(&mut self, root: &Certificate, count: usize, effort: Work) -> bool {
+        let margin = self.board.best().cost() - root.bound;
+        let (columns, complete) = self.list(root, margin, count, effort);
+        if complete {
+            self.pool = Pool::new(self.problem.unit_count());
+            columns.iter().chain(self.board.best().tours()).for_each(|column| self.pool.add(column));
+            self.pricer = None;
+        }
+        complete
+    }
+
+    /// Reduced-cost elimination: drops the listed tours that a root certificate rules out.
+    pub fn eliminate(&mut self, root: &Certificate) {
+        if self.is_enumerated() {
+            let best = self.board.best();
+            self.pool = self.pool.shortlist(root, usize::MAX, best.cost() - root.bound);
+            best.tours().iter().for_each(|tour| self.pool.add(tour));
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! The one kind of constraint that overrides, dives and the search tree all make.
+
+use crate::model::{TaskIx, UnitIx};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Server {
+    Unit(UnitIx),
+    /// No unit: the problem's fallback for the task, such as a contractor.
+    Outside,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Restriction {
+    Assign(TaskIx, Server),
+    Forbid(TaskIx, Server),
+    /// A tour with either task has the second directly after the first.
+    Follow(TaskIx, TaskIx),
+    NotFollow(TaskIx, TaskIx),
+    Head(UnitIx, Vec<TaskIx>),
+    Lock(UnitIx, Vec<TaskIx>),
+}
+
+#[derive(Clone, Debug, Default)]
+struct TaskRules {
+    owner: Option<Server>,
+    barred: Vec<Server>,
+    next: Option<TaskIx>,
+    previous: Option<TaskIx>,
+    not_next: Vec<TaskIx>,
+    in_head: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+struct UnitRules {
+    head: Vec<TaskIx>,
+    locked: bool,
+}
+
+/// Restrictions arranged for look-up. They must not contradict each other.
+#[derive(Clone, Debug)]
+pub struct Restrictions {
+    list: Vec<Restriction>,
+    tasks: Vec<TaskRules>,
+    units: Vec<UnitRules>,
+    forbids_arcs: bool,
+}
+
+impl Restrictions {
+    pub fn none(tasks: usize, units: usize) -> Self {
+        let (tasks, units) = (vec![TaskRules::default(); tasks], vec![UnitRules::default(); units]);
+        Self { list: Vec::new(), tasks, units, forbids_arcs: false }
+    }
+
+    pub fn with<'a>(&self, more: impl IntoIterator<Item = &'a Restriction>) -> Self {
+        let mut all = self.clone();
+        more.into_iter().for_each(|restriction| all.add(restriction.clone()));
+        all
+    }
+
+    pub fn add(&mut self, restriction: Restriction) {
+        match &restriction {
+            &Restriction::Assign(task, server) => self.tasks[task].owner = Some(server),
+            &Restriction::Forbid(task, server) => self.tasks[task].barred.push(server),
+            &Restriction::Follow(first, second) => {
+                self.tasks[first].next = Some(second);
+                self.tasks[second].previous = Some(first);
+            }
+            &Restriction::NotFollow(first, second) => {
+                self.tasks[first].not_next.push(second);
+                self.forbids_arcs = true;
+            }
+            Restriction::Head(unit, tasks) | Restriction::Lock(unit, tasks) => {
+                for &task in tasks {
+                    self.tasks[task].owner = Some(Server::Unit(*unit));
+                    self.tasks[task].in_head = true;
+                }
+                let rules = &mut self.units[*unit];
+                rules.locked |= matches!(restriction, Restriction::Lock(..));
+                if tasks.len() > rules.head.len() {
+                    rules.head.clone_from(tasks);
+                }
+            }
+        }
+        self.list.push(restriction);
+    }
+
+    /// The same rules for a part of the problem, renumbered by position in `units` and `tasks`.
+    pub fn select(&self, units: &[UnitIx], tasks: &[TaskIx]) -> Self {
+        let task = |old: &TaskIx| tasks.iter().position(|task| task == old).map(TaskIx::new);
+        let unit = |old: &UnitIx| units.iter().position(|unit| unit == old).map(UnitIx::new);
+        let server = |old: &Server| match old {
+            Server::Unit(old) => unit(old).map(Server::Unit),
+            Server::Outside => Some(Server::Outside),
+        };
+        let tour = |old: &[TaskIx]| old.iter().map(task).collect::<Option<Vec<_>>>();
+        let renumber = |restriction: &Restriction| {
+            Some(match restriction {
+                Restriction::Assign(old, to) => Restriction::Assign(task(old)?, server(to)?),
+                Restriction::Forbid(old, to) => Restriction::Forbid(task(old)?, server(to)?),
+                Restriction::Follow(first, second) => match (task(first), task(second)) {
+                    (Some(first), Some(second)) => Restriction::Follow(first, second),
+                    // Half of a chain cannot go on a tour.
+                    (first, second) => Restriction::Assign(first.or(second)?, Server::Outside),
+                },
+                Restriction::NotFollow(first, second) => Restriction::NotFollow(task(first)?, task(second)?),
+                Restriction::Head(old, head) => Restriction::Head(unit(old)?, tour(head)?),
+                Restriction::Lock(old, head) => Restriction::Lock(unit(old)?, tour(head)?),
+            })
+        };
+        let mut part = Self::none(tasks.len(), units.len());
+        self.list.iter().filter_map(renumber).for_each(|restriction| part.add(restriction));
+        part
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    pub fn owner(&self, task: TaskIx) -> Option<Server> {
+        self.tasks[task].owner
+    }
+
+    pub fn next(&self, task: TaskIx) -> Option<TaskIx> {
+        self.tasks[task].next
+    }
+
+    pub fn previous(&self, task: TaskIx) -> Option<TaskIx> {
+        self.tasks[task].previous
+    }
+
+    pub fn is_chained(&self, task: TaskIx) -> bool {
+        self.next(task).is_some() || self.previous(task).is_some()
+    }
+
+    /// The tasks that must be served in one run with this one, in order.
+    pub fn chain(&self, task: TaskIx) -> Vec<TaskIx> {
+        let limit = self.tasks.len();
+        let first = std::iter::successors(Some(task), |&task| self.previous(task)).take(limit).last();
+        std::iter::successors(first, |&task| self.next(task)).take(limit).collect()
+    }
+
+    pub fn head(&self, unit: UnitIx) -> &[TaskIx] {
+        &self.units[unit].head
+    }
+
+    pub fn in_head(&self, task: TaskIx) -> bool {
+        self.tasks[task].in_head
+    }
+
+    pub fn is_locked(&self, unit: UnitIx) -> bool {
+        self.units[unit].locked
+    }
+
+    pub fn forbids_arcs(&self) -> bool {
+        self.forbids_arcs
+    }
+
+    pub fn allows(&self, task: TaskIx, server: Server) -> bool {
+        let rules = &self.tasks[task];
+        rules.owner.is_none_or(|owner| owner == server) && !rules.barred.contains(&server)
+    }
+
+    /// Whether a tour may go straight from one task to another; `None` is its start or its end.
+    pub fn allows_arc(&self, from: Option<TaskIx>, to: Option<TaskIx>) -> bool {
+        let leaves = from.is_none_or(|from| {
+            let rules = &self.tasks[from];
+            (rules.next.is_none() || rules.next == to) && to.is_none_or(|to| !rules.not_next.contains(&to))
+        });
+        leaves && to.is_none_or(|to| self.previous(to).is_none() || self.previous(to) == from)
+    }
+
+    /// A tour may lack a task that is assigned to its unit: the task's own row demands it.
+    pub fn allows_tour(&self, unit: UnitIx, tour: &[TaskIx]) -> bool {
+        if self.is_empty() {
+            return true;
+        }
+        let UnitRules { head, locked } = &self.units[unit];
+        let stops = || tour.iter().copied().map(Some);
+        tour.starts_with(head)
+            && !(*locked && tour.len() > head.len())
+            && tour.iter().all(|&task| self.allows(task, Server::Unit(unit)))
+            && [None].into_iter().chain(stops()).zip(stops().chain([None])).all(|(from, to)| self.allows_arc(from, to))
+    }
+}

@@ -1,0 +1,126 @@
+//! The default method: the exact search on this thread, and improvers beside it.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use super::ascent::marginal_prices;
+use super::groups::Guide;
+use super::improver::Improver;
+use super::proof::{Companion, Proof, Scale};
+use super::relaxation::{Relaxation, knob};
+use super::*;
+use crate::model::{Cost, UnitIx};
+
+const REMEMBERED_TOURS: usize = 40;
+
+/// What one solve hands to the next, on a problem that has changed a little.
+#[derive(Clone, Default)]
+pub struct Memory {
+    /// For each task, or empty.
+    pub prices: Vec<Option<Cost>>,
+    pub columns: Vec<Column>,
+}
+
+#[derive(Default)]
+struct SharedGuide(Mutex<Option<Arc<Guide>>>);
+
+impl SharedGuide {
+    fn get(&self) -> Option<Arc<Guide>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+/// Improves plans on the exact search's own thread, between its steps.
+struct Interleaved<'a> {
+    improver: Improver<'a>,
+    guide: &'a SharedGuide,
+    proof_budget: &'a Budget<'a>,
+    /// Work on improving for each step of work on the proof.
+    ratio: f64,
+}
+
+impl Companion for Interleaved<'_> {
+    fn guide(&mut self, make: &mut dyn FnMut() -> Guide) {
+        let guide = Arc::new(make());
+        *self.guide.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(guide);
+    }
+
+    fn pause(&mut self) -> Result<(), SolverError> {
+        let due = (self.ratio * self.proof_budget.spent() as f64) as Work;
+        while self.improver.work_done() < due && !self.proof_budget.is_over() {
+            self.improver.step(self.guide.get().as_deref())?;
+        }
+        Ok(())
+    }
+}
+
+/// Ends the budget when a thread returns or panics, so that the others do not run on alone.
+struct EndOnExit<'a>(&'a Budget<'a>);
+
+impl Drop for EndOnExit<'_> {
+    fn drop(&mut self) {
+        self.0.end();
+    }
+}
+
+/// Improves the board's plan and bound until `budget`, which must be the board's own, is over.
+pub fn solve(problem: &dyn Problem, board: &Board, budget: &Budget, threads: usize, seed: u64, memory: Memory) -> Result<Memory, SolverError> {
+    if problem.unit_count() == 0 {
+        board.prove(board.best().cost());
+        return Ok(memory);
+    }
+    let guide = SharedGuide::default();
+    std::thread::scope(|scope| {
+        let guide = &guide;
+        let helpers: Vec<_> = (1..threads as u64)
+            .map(|helper| scope.spawn(move || help(Improver::new(problem, board, budget, seed.wrapping_add(helper)), guide, budget)))
+            .collect();
+        let remembered = {
+            let _end = EndOnExit(budget);
+            let proof_budget = budget.slice(Work::MAX);
+            let mut improver = Improver::new(problem, board, budget, seed);
+            if threads == 1 && memory.prices.is_empty() {
+                improver.step(None)?;
+            }
+            let ratio = if threads == 1 { 1.0 } else { knob("RATIO", 0.0) };
+            let mut companion = Interleaved { improver, guide, proof_budget: &proof_budget, ratio };
+            prove(problem, board, &proof_budget, threads, memory, &mut companion)
+        };
+        for helper in helpers {
+            helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        }
+        remembered
+    })
+}
+
+fn help(mut improver: Improver, guide: &SharedGuide, budget: &Budget) -> Result<(), SolverError> {
+    let _end = EndOnExit(budget);
+    let began = std::time::Instant::now();
+    while !budget.is_over() {
+        // Until the root LP is solved, pricing has the first claim on the cores.
+        let allowance = 60 * MILLISECOND + began.elapsed().as_nanos() as Work / 2;
+        match guide.get() {
+            None if improver.work_done() > allowance => std::thread::sleep(Duration::from_millis(2)),
+            guide => improver.step(guide.as_deref())?,
+        }
+    }
+    Ok(())
+}
+
+fn prove(problem: &dyn Problem, board: &Board, budget: &Budget, threads: usize, memory: Memory, companion: &mut dyn Companion) -> Result<Memory, SolverError> {
+    let Some(pricer) = problem.pricer(threads, budget) else { return Ok(memory) };
+    let mut relaxation = Relaxation::new(problem, pricer, board, budget)?;
+    memory.columns.iter().for_each(|column| relaxation.pool.add(column));
+    let mut prices = marginal_prices(problem, &board.best());
+    prices.iter_mut().zip(&memory.prices).for_each(|(price, known)| *price = known.unwrap_or(*price));
+
+    let ascent_steps = if memory.prices.is_empty() { knob("STEPS", 60.0) as usize } else { 5 };
+    let scale = Scale { ascent_steps, listed_tours: 200_000, listing_work: 100 * MILLISECOND, cut_rounds: 50 };
+    Proof::new(&mut relaxation, scale, companion).run(prices)?;
+
+    let Some(prices) = board.standing().prices else { return Ok(memory) };
+    let duals = Duals::new(prices.to_vec(), []);
+    let best = |unit| relaxation.pool.best(unit, &duals, problem.restrictions(), REMEMBERED_TOURS, budget);
+    let columns = UnitIx::all(problem.unit_count()).flat_map(best).map(|(column, _)| column).collect();
+    Ok(Memory { prices: prices.iter().copied().map(Some).collect(), columns })
+}

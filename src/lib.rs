@@ -1,0 +1,31 @@
+//! Tourdesk plans tours for vehicles, keeps improving them, and proves how close to the best they are.
+//!
+//! ```
+//! use tourdesk::{Cancel, Options, Scenario};
+//!
+//! let scenario = Scenario::demo();
+//! let mut options = Options::default();
+//! options.gap = 0.01;
+//! let plan = scenario.solve(&options, None, &Cancel::default(), |progress| println!("{:.2}", progress.cost))?;
+//! assert!(scenario.check(&(&plan).into()).valid);
+//! # Ok::<(), tourdesk::SolveError>(())
+//! ```
+#![cfg_attr(not(feature = "console"), allow(dead_code, unused_imports, reason = "the desk serves the console"))]
+
+mod api;
+mod cli;
+mod engine;
+mod formats;
+mod model;
+mod progress;
+mod roadside;
+mod towns;
+mod travel;
+
+pub use api::{Proposal, Scenario, SolveError};
+pub use cli::main;
+pub use engine::{Cancel, Phase};
+pub use formats::InputError;
+pub use model::{Breakdown, Contracted, Cost, Deferred, Instant, Plan, Status, Stop, Tour};
+pub use progress::Progress;
+pub use roadside::{Method, Options, Verdict};

@@ -1,0 +1,57 @@
+//! What a dispatcher can demand of a plan.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
+pub enum Override {
+    /// This unit or contractor serves the event.
+    Assign { event: String, to: String },
+    /// This unit or contractor does not.
+    Forbid { event: String, to: String },
+    /// One unit serves the second directly after the first, or no unit serves either.
+    Follow { events: [String; 2] },
+    /// The tour starts with these.
+    Head { unit: String, events: Vec<String> },
+    /// The tour is exactly this.
+    Lock { unit: String, events: Vec<String> },
+}
+
+impl Override {
+    pub fn events(&self) -> &[String] {
+        match self {
+            Self::Assign { event, .. } | Self::Forbid { event, .. } => std::slice::from_ref(event),
+            Self::Follow { events } => events,
+            Self::Head { events, .. } | Self::Lock { events, .. } => events,
+        }
+    }
+
+    /// The unit or contractor that it names.
+    pub fn server(&self) -> Option<&str> {
+        match self {
+            Self::Assign { to, .. } | Self::Forbid { to, .. } => Some(to),
+            Self::Follow { .. } => None,
+            Self::Head { unit, .. } | Self::Lock { unit, .. } => Some(unit),
+        }
+    }
+
+    /// The unit or contractor that it puts its events on.
+    pub fn ordered_server(&self) -> Option<&str> {
+        self.server().filter(|_| !matches!(self, Self::Forbid { .. }))
+    }
+}
+
+impl fmt::Display for Override {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Assign { event, to } => write!(formatter, "assign {event} to {to}"),
+            Self::Forbid { event, to } => write!(formatter, "forbid {event} for {to}"),
+            Self::Follow { events: [first, second] } => write!(formatter, "follow {first} directly with {second}"),
+            Self::Head { unit, events } => write!(formatter, "head {unit}'s tour with {}", events.join(", ")),
+            Self::Lock { unit, events } if events.is_empty() => write!(formatter, "lock {unit} to drive home"),
+            Self::Lock { unit, events } => write!(formatter, "lock {unit} to {}", events.join(", ")),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Spells a solution out as a plan, with ids, stop times and costs.
+
+use super::case::{Fallback, Ground};
+use super::network::Visit;
+use super::{Case, wording};
+use crate::engine::{Server, Solution};
+use crate::model::*;
+
+fn late_min(ground: &Ground, task: TaskIx, start: Seconds) -> f64 {
+    in_minutes((start - ground.network.jobs[task].deadline).max(0))
+}
+
+/// As much of the tour as can be driven.
+pub fn tour(ground: &Ground, unit: UnitIx, tasks: &[TaskIx]) -> Tour {
+    let (now, vehicle) = (ground.scenario().now, &ground.network.vehicles[unit]);
+    let (mut visits, mut breakdown) = (Vec::<Visit>::new(), Breakdown::default());
+    let driven = ground.network.drive(unit, tasks, |visit| visits.push(*visit));
+    visits.iter().for_each(|visit| breakdown += visit.costs);
+    let home = driven.map_or(vehicle.leaves, |(_, home)| home);
+    let stops = tasks.iter().zip(&visits).map(|(&task, visit)| Stop {
+        event: ground.event_id(task).to_owned(),
+        arrival: now.plus(visit.arrival),
+        start: now.plus(visit.start),
+        end: now.plus(visit.end),
+        late_min: late_min(ground, task, visit.start),
+        lateness_cost: visit.costs.lateness,
+    });
+    Tour {
+        unit: ground.unit_id(unit).to_owned(),
+        events: tasks.iter().map(|&task| ground.event_id(task).to_owned()).collect(),
+        cost: breakdown.total(),
+        breakdown,
+        leaves: now.plus(vehicle.leaves),
+        stops: stops.collect(),
+        home: now.plus(home),
+        overtime_min: in_minutes((home - vehicle.shift_end).max(0)),
+    }
+}
+
+/// Puts tours and fallbacks together, with no bound.
+pub fn assemble(ground: &Ground, tours: Vec<Tour>, fallbacks: impl Iterator<Item = (TaskIx, Fallback)>, reason: impl Fn(TaskIx) -> String) -> Plan {
+    let (mut breakdown, mut contracted, mut deferred) = (Breakdown::default(), Vec::new(), Vec::new());
+    tours.iter().for_each(|tour| breakdown += tour.breakdown);
+    for (task, Fallback { contractor, start, cost }) in fallbacks {
+        let event = ground.event_id(task).to_owned();
+        if let Some(contractor) = contractor.map(|contractor| &ground.scenario().contractors[contractor]) {
+            breakdown.contractor_fees += contractor.fee;
+            breakdown.lateness += cost - contractor.fee;
+            let (late_min, start) = (late_min(ground, task, start), ground.scenario().now.plus(start));
+            contracted.push(Contracted { event, contractor: contractor.id.clone(), start, late_min, cost });
+        } else {
+            breakdown.deferral += cost;
+            deferred.push(Deferred { event, reason: reason(task), cost });
+        }
+    }
+    let (format, status, cost) = (PLAN_FORMAT, Status::Feasible, breakdown.total());
+    Plan { format, status, cost, lower_bound: None, gap: None, seconds: 0.0, breakdown, tours, contracted, deferred }
+}
+
+impl Case {
+    pub fn plan(&self, solution: &Solution) -> Plan {
+        let tours = solution.tours().iter().map(|column| tour(&self.ground, column.unit, &column.tasks)).collect();
+        let outside = self.ground.network.tasks().filter(|&task| solution.server(task) == Server::Outside);
+        assemble(&self.ground, tours, outside.map(|task| (task, self.fallbacks[task])), |task| wording::deferral(self, task))
+    }
+}

@@ -1,0 +1,68 @@
+//! Carries a plan, and what the solver has learnt, over to a case that has changed.
+
+use std::sync::Arc;
+
+use super::case::Ground;
+use super::check::Proposal;
+use super::search::Draft;
+use super::Case;
+use crate::engine::{Memory, Problem, Server, Solution};
+use crate::model::{TaskIx, UnitIx};
+
+/// The engine's memory, with the scenario whose indices it uses.
+#[derive(Clone)]
+pub struct Experience {
+    pub ground: Arc<Ground>,
+    pub memory: Memory,
+}
+
+impl Experience {
+    /// The prices of events that still exist, and the tours that can still be driven, at today's cost.
+    pub fn recall(&self, case: &Case) -> Memory {
+        let (old, new) = (&self.ground, &case.ground);
+        let tasks: Vec<Option<TaskIx>> = old.network.tasks().map(|task| new.task(old.event_id(task))).collect();
+        let columns = self.memory.columns.iter().filter_map(|column| {
+            let tour: Vec<TaskIx> = column.tasks.iter().filter_map(|&task| tasks[task]).collect();
+            case.instance.column(new.unit(old.unit_id(column.unit))?, &tour)
+        });
+        let price = |task| *self.memory.prices.get(old.task(new.event_id(task))?.get())?;
+        let prices = if self.memory.prices.is_empty() { Vec::new() } else { new.network.tasks().map(price).collect() };
+        Memory { prices, columns: columns.collect() }
+    }
+}
+
+impl Case {
+    /// As much of an earlier plan as obeys this case. Events that had to leave it are unserved.
+    pub fn salvage(&self, proposal: &Proposal) -> Solution {
+        let (instance, restrictions) = (&self.instance, self.instance.restrictions());
+        let mut draft = Draft::new(instance, &self.skeleton);
+        let mut buffer = Vec::new();
+        for tour in &proposal.tours {
+            let Some(unit) = self.ground.unit(&tour.unit) else { continue };
+            let mut wanted: Vec<TaskIx> = Vec::new();
+            for task in tour.events.iter().filter_map(|id| self.ground.task(id)) {
+                let is_free = draft.owner(task).is_none_or(|owner| owner == unit) && restrictions.allows(task, Server::Unit(unit));
+                if is_free && !wanted.contains(&task) {
+                    wanted.push(task);
+                }
+            }
+            let keeps_duties = draft.tour(unit).iter().all(|task| wanted.contains(task));
+            if !(keeps_duties && restrictions.allows_tour(unit, &wanted) && draft.set_tour(unit, &wanted)) {
+                refill(&mut draft, unit, &wanted, &mut buffer);
+            }
+        }
+        draft.solution().unwrap_or_else(|| self.skeleton.clone())
+    }
+}
+
+/// Adds the wanted events, where they pay, around those that the unit must serve.
+fn refill(draft: &mut Draft, unit: UnitIx, wanted: &[TaskIx], buffer: &mut Vec<TaskIx>) {
+    for &task in wanted {
+        let block = draft.instance.restrictions().chain(task);
+        if block.iter().all(|&link| draft.owner(link).is_none())
+            && let Some(slot) = draft.best_slot([unit].into_iter(), &block)
+        {
+            draft.insert(slot, &block, buffer);
+        }
+    }
+}

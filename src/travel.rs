@@ -1,0 +1,159 @@
+//! Travel times between places.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Place, whole_seconds};
+
+const EARTH_RADIUS_M: f64 = 6_371_008.8;
+
+/// A base travel time in seconds. It is narrow because there is one for every pair of places.
+pub type Leg = i32;
+
+/// Longer than any valid leg, and small enough that two of them add up without overflow.
+pub const NO_WAY: Leg = Leg::MAX / 2;
+
+type Matrix = Arc<Vec<Vec<Option<f64>>>>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase", try_from = "TravelKeys")]
+pub enum Travel {
+    Crow { speed_kmh: f64, detour: f64 },
+    Matrix { seconds: Matrix },
+}
+
+/// Read flat: serde would buffer a tagged enum whole, and lose the path to a bad matrix entry.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with a kind")]
+struct TravelKeys {
+    kind: TravelKind,
+    speed_kmh: Option<f64>,
+    detour: Option<f64>,
+    seconds: Option<Matrix>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum TravelKind {
+    Crow,
+    Matrix,
+}
+
+impl TryFrom<TravelKeys> for Travel {
+    type Error = &'static str;
+
+    fn try_from(keys: TravelKeys) -> Result<Self, Self::Error> {
+        match (keys.kind, keys.speed_kmh, keys.detour, keys.seconds) {
+            (TravelKind::Crow, Some(speed_kmh), detour, None) => {
+                Ok(Self::Crow { speed_kmh, detour: detour.unwrap_or(1.3) })
+            }
+            (TravelKind::Crow, ..) => Err("crow travel needs `speed_kmh` and takes no `seconds`"),
+            (TravelKind::Matrix, None, None, Some(seconds)) => Ok(Self::Matrix { seconds }),
+            (TravelKind::Matrix, ..) => Err("matrix travel needs `seconds` and takes no `speed_kmh` or `detour`"),
+        }
+    }
+}
+
+impl Travel {
+    /// Whether times are symmetric and a detour is never quicker, apart from rounding.
+    pub fn is_metric(&self) -> bool {
+        matches!(self, Self::Crow { .. })
+    }
+
+    pub fn leg(&self, from: Place, to: Place) -> Leg {
+        self.table(&[from], &[to]).row(0)[0]
+    }
+
+    pub fn table(&self, from: &[Place], to: &[Place]) -> LegTable {
+        let mut legs = vec![NO_WAY; from.len() * to.len()];
+        let rows = from.iter().zip(legs.chunks_mut(to.len().max(1)));
+        match self {
+            Self::Crow { speed_kmh, detour } => {
+                let seconds_per_radian = EARTH_RADIUS_M * detour / speed_kmh * 3.6;
+                let targets: Vec<_> = to.iter().map(unit_vector).collect();
+                rows.for_each(|(from, row)| crow_row(unit_vector(from), &targets, seconds_per_radian, row));
+            }
+            Self::Matrix { seconds } => {
+                for (from, row) in rows {
+                    for (to, leg) in to.iter().zip(row) {
+                        let entry = from.index.zip(to.index).and_then(|(from, to)| *seconds.get(from)?.get(to)?);
+                        *leg = entry.map_or(NO_WAY, |seconds| whole_seconds(seconds) as Leg);
+                    }
+                }
+            }
+        }
+        LegTable { width: to.len(), legs }
+    }
+
+    /// Like [`Self::table`], with a row for each destination.
+    pub fn table_by_destination(&self, from: &[Place], to: &[Place]) -> LegTable {
+        if self.is_metric() {
+            return self.table(to, from);
+        }
+        let table = self.table(from, to);
+        let legs = (0..to.len()).flat_map(|column| (0..from.len()).map(move |row| (row, column)));
+        LegTable { width: from.len(), legs: legs.map(|(row, column)| table.get(row, column)).collect() }
+    }
+}
+
+fn unit_vector(place: &Place) -> [f64; 3] {
+    let (lat, lon) = (place.lat.to_radians(), place.lon.to_radians());
+    [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
+}
+
+/// Great-circle times from chords: a table has millions of entries, and the haversine's trigonometry is slow.
+fn crow_row(from: [f64; 3], targets: &[[f64; 3]], seconds_per_radian: f64, row: &mut [Leg]) {
+    for (to, leg) in targets.iter().zip(row) {
+        let square = ((from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2) + (from[2] - to[2]).powi(2)) / 4.0;
+        let half_angle = if square < 1e-3 {
+            // The arcsine's series, exact to the last bit below 400 km.
+            let series = 3.0 / 40.0 + square * (15.0 / 336.0 + square * (105.0 / 3456.0));
+            square.sqrt() * (1.0 + square * (1.0 / 6.0 + square * series))
+        } else {
+            square.sqrt().min(1.0).asin()
+        };
+        *leg = (2.0 * half_angle * seconds_per_radian + 0.5) as Leg;
+    }
+}
+
+/// Legs in one flat block, a row for each origin.
+#[derive(Clone, Debug)]
+pub struct LegTable {
+    width: usize,
+    legs: Vec<Leg>,
+}
+
+impl LegTable {
+    pub fn row(&self, from: usize) -> &[Leg] {
+        &self.legs[from * self.width..][..self.width]
+    }
+
+    pub fn get(&self, from: usize, to: usize) -> Leg {
+        self.legs[from * self.width + to]
+    }
+
+    pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
+        let legs = rows.iter().flat_map(|&row| columns.iter().map(move |&column| self.get(row, column)));
+        Self { width: columns.len(), legs: legs.collect() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn crow_legs_equal_the_haversine_near_and_far() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let travel = Travel::Crow { speed_kmh: 35.0, detour: 1.3 };
+        for spread in [0.01, 1.0, 5.0, 40.0] {
+            for _ in 0..500 {
+                let mut place = || Place::new(49.0 + spread * rng.f64(), 8.0 - 4.0 * spread * rng.f64());
+                let (from, to) = (place(), place());
+                let expected = whole_seconds(from.metres_to(to) * 1.3 / 35.0 * 3.6);
+                assert_eq!(i64::from(travel.leg(from, to)), expected);
+            }
+        }
+    }
+}
