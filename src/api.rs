@@ -33,7 +33,7 @@ pub enum SolveError {
 impl Proposal {
     /// Reads a plan file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        formats::read_proposal(path.as_ref()).map(Self)
+        formats::read_json(path.as_ref()).map(Self)
     }
 }
 
@@ -56,7 +56,7 @@ impl Scenario {
 
     /// The built-in demo.
     pub fn demo() -> Self {
-        Self(Arc::new(formats::demo().expect("the demo is valid")))
+        Self(Arc::new(formats::demo()))
     }
 
     /// What is valid but probably a mistake, each with its JSON path.
@@ -71,13 +71,25 @@ impl Scenario {
 
     /// Solves until a limit in `options` is reached, the plan is optimal, or `cancel` is used. A `warm_start` is
     /// repaired where it no longer fits. `on_progress` runs on the solver's threads, and holds them up while it does.
-    pub fn solve(&self, options: &Options, warm_start: Option<&Proposal>, cancel: &Cancel, on_progress: impl FnMut(&Progress) + Send) -> Result<Plan, SolveError> {
+    pub fn solve(
+        &self,
+        options: &Options,
+        warm_start: Option<&Proposal>,
+        cancel: &Cancel,
+        on_progress: impl FnMut(&Progress) + Send,
+    ) -> Result<Plan, SolveError> {
         self.solve_since(Instant::now(), options, warm_start, cancel, on_progress)
     }
 
-    pub(crate) fn solve_since(&self, started: Instant, options: &Options, warm_start: Option<&Proposal>, cancel: &Cancel, on_progress: impl FnMut(&Progress) + Send) -> Result<Plan, SolveError> {
-        let scenario = self.0.scenario();
-        if let Some(refusal) = options.method.refusal(scenario.events.len(), scenario.units.len()) {
+    pub(crate) fn solve_since(
+        &self,
+        started: Instant,
+        options: &Options,
+        warm_start: Option<&Proposal>,
+        cancel: &Cancel,
+        on_progress: impl FnMut(&Progress) + Send,
+    ) -> Result<Plan, SolveError> {
+        if let Some(refusal) = options.method.refusal(self.0.scenario()) {
             return Err(SolveError::Unsuitable(refusal));
         }
         let listener = Mutex::new((on_progress, None));
@@ -89,7 +101,17 @@ impl Scenario {
             }
         };
         let start_plan = warm_start.map(|plan| &plan.0);
-        let ending = roadside::solve(&self.0, &Run { options, started, cancel, start_plan, experience: None, observer: &|standing| report(standing, false) });
+        let ending = roadside::solve(
+            &self.0,
+            &Run {
+                options,
+                started,
+                cancel,
+                start_plan,
+                experience: None,
+                observer: &|standing| report(standing, false),
+            },
+        );
         report(&ending.standing, true);
         let mut plan = self.0.plan(&ending.standing.solution).with_bound(ending.standing.lower_bound);
         plan.seconds = started.elapsed().as_secs_f64();

@@ -14,13 +14,19 @@
 
 mod api;
 mod cli;
+#[cfg(feature = "console")]
+mod console;
+mod desk;
 mod engine;
 mod formats;
 mod model;
+mod office;
 mod progress;
 mod roadside;
+mod store;
 mod towns;
 mod travel;
+mod worker;
 
 pub use api::{Proposal, Scenario, SolveError};
 pub use cli::main;

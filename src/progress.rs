@@ -38,7 +38,9 @@ impl Progress {
     pub(crate) fn is_news_after(&self, last: Option<&Self>) -> bool {
         last.is_none_or(|last| {
             let is_due = self.seconds - last.seconds > 0.005 + 0.005 * self.seconds;
-            self.cost < last.cost || self.lower_bound.is_some() != last.lower_bound.is_some() || (is_due && Self { seconds: last.seconds, ..*self } != *last)
+            self.cost < last.cost
+                || self.lower_bound.is_some() != last.lower_bound.is_some()
+                || (is_due && Self { seconds: last.seconds, ..*self } != *last)
         })
     }
 }

@@ -23,7 +23,11 @@ pub fn towns() -> &'static [Town] {
     static TOWNS: LazyLock<Vec<Town>> = LazyLock::new(|| {
         let parse = |line: &'static str| {
             let [name, lat, lon, thousands] = line.split(',').collect::<Vec<_>>().try_into().ok()?;
-            Some(Town { name, place: Place::new(lat.parse().ok()?, lon.parse().ok()?), thousands: thousands.parse().ok()? })
+            Some(Town {
+                name,
+                place: Place::new(lat.parse().ok()?, lon.parse().ok()?),
+                thousands: thousands.parse().ok()?,
+            })
         };
         include_str!("../assets/towns.csv").lines().filter_map(parse).collect()
     });

@@ -61,28 +61,54 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     times.sort();
     let defaults = Options::default();
-    let options = Options { time_limit: times.last().copied(), threads: arguments.threads.map_or(defaults.threads, usize::from), ..defaults };
+    let options = Options {
+        time_limit: times.last().copied(),
+        threads: arguments.threads.map_or(defaults.threads, usize::from),
+        ..defaults
+    };
     arguments.files.iter().try_for_each(|file| Scenario::load(file).map(drop))?;
 
     let percent = 100.0 * arguments.gap;
     let mut header = vec!["scenario".to_owned(), "method".to_owned(), "first plan s".to_owned()];
-    header.extend(times.iter().flat_map(|time| ["cost", "bound", "gap"].map(|name| format!("{name} {} s", time.as_secs_f64()))));
-    header.extend([format!("s to {percent}% of best"), format!("s to {percent}% gap"), "s to optimal".to_owned(), "peak MB".to_owned()]);
+    header.extend(
+        times.iter().flat_map(|time| ["cost", "bound", "gap"].map(|name| format!("{name} {} s", time.as_secs_f64()))),
+    );
+    header.extend([
+        format!("s to {percent}% of best"),
+        format!("s to {percent}% gap"),
+        "s to optimal".to_owned(),
+        "peak MB".to_owned(),
+    ]);
     deliver(&(row(header.clone()) + &row(header.iter().map(|_| "---".to_owned()))), None)?;
 
     for file in &arguments.files {
-        let trials = arguments.method.iter().map(|&method| trial(file, &Options { method, ..options.clone() })).collect::<Result<Vec<_>, _>>()?;
-        let best = trials.iter().filter_map(|trial| trial.samples.last()).map(|last| last.cost).fold(f64::INFINITY, f64::min);
+        let trials = arguments
+            .method
+            .iter()
+            .map(|&method| trial(file, &Options { method, ..options.clone() }))
+            .collect::<Result<Vec<_>, _>>()?;
+        let best =
+            trials.iter().filter_map(|trial| trial.samples.last()).map(|last| last.cost).fold(f64::INFINITY, f64::min);
         for (method, trial) in arguments.method.iter().zip(&trials) {
-            let mut cells = vec![file.file_stem().unwrap_or_default().to_string_lossy().into_owned(), method.to_string(), trial.time_to(|_| true)];
+            let mut cells = vec![
+                file.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+                method.to_string(),
+                trial.time_to(|_| true),
+            ];
             for sample in times.iter().map(|&time| trial.at(time)) {
-                let (cost, bound, gap) = (sample.map(|sample| sample.cost), sample.and_then(|sample| sample.lower_bound), sample.and_then(Progress::gap));
+                let (cost, bound, gap) = (
+                    sample.map(|sample| sample.cost),
+                    sample.and_then(|sample| sample.lower_bound),
+                    sample.and_then(Progress::gap),
+                );
                 cells.extend([cost, bound].map(|value| or_dash(value.map(|value| format!("{value:.2}")))));
                 cells.push(or_dash(gap.map(|gap| format!("{:.2}%", 100.0 * gap))));
             }
             cells.push(trial.time_to(|sample| sample.cost <= best * (1.0 + arguments.gap)));
             cells.push(trial.time_to(|sample| sample.gap().is_some_and(|gap| gap <= arguments.gap)));
-            cells.push(trial.time_to(|sample| sample.lower_bound.is_some_and(|bound| crate::model::is_optimal(sample.cost, bound))));
+            cells.push(trial.time_to(|sample| {
+                sample.lower_bound.is_some_and(|bound| crate::model::is_optimal(sample.cost, bound))
+            }));
             cells.push((trial.peak_bytes >> 20).to_string());
             deliver(&row(cells), None)?;
         }
@@ -105,7 +131,9 @@ fn trial(file: &Path, options: &Options) -> Result<Trial, Failure> {
             }
         });
         let (started, mut samples) = (Instant::now(), Vec::new());
-        let result = Scenario::load(file).map(|scenario| scenario.solve_since(started, options, None, &Cancel::default(), |progress| samples.push(*progress)));
+        let result = Scenario::load(file).map(|scenario| {
+            scenario.solve_since(started, options, None, &Cancel::default(), |progress| samples.push(*progress))
+        });
         is_done.store(true, Relaxed);
         meter.thread().unpark();
         result?.map_err(|error| Failure::Other(format!("{}: {error}", file.display())))?;

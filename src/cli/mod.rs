@@ -80,12 +80,33 @@ pub fn main() -> ExitCode {
     ExitCode::from(if matches!(failure, Failure::Other(_)) { 1 } else { 2 })
 }
 
+#[cfg(feature = "console")]
 fn open_console(arguments: ConsoleArguments, started: Instant) -> Result<(), Failure> {
+    let ConsoleArguments { file, offline, tile_url, data_dir } = arguments;
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if cfg!(all(unix, not(target_os = "macos"))) && !is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") {
+        tell("There is no display, so this is solved in the terminal.");
+        return solve::in_terminal(file.as_deref(), started);
+    }
+    let own_folder = || directories::ProjectDirs::from("", "", "tourdesk").map(|folders| folders.data_dir().to_owned());
+    let folder = data_dir
+        .or_else(own_folder)
+        .ok_or_else(|| Failure::Usage("there is no home folder; name one with --data-dir".to_owned()))?;
+    let launch = crate::console::Launch { file, folder, offline, tile_url };
+    crate::console::run(launch).map_err(|error| Failure::Other(format!("the window cannot be opened: {error}")))
+}
+
+#[cfg(not(feature = "console"))]
+fn open_console(arguments: ConsoleArguments, started: Instant) -> Result<(), Failure> {
+    tell("This build has no console, so this is solved in the terminal.");
     solve::in_terminal(arguments.file.as_deref(), started)
 }
 
 fn non_negative(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0).ok_or_else(|| "expected a number, 0 or more".to_owned())
+    text.parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite() && *number >= 0.0)
+        .ok_or_else(|| "expected a number, 0 or more".to_owned())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -13,7 +13,11 @@ pub fn tell(message: impl Display) {
 }
 
 pub fn unwritable(path: &Path, error: &io::Error) -> Failure {
-    let cause = if error.kind() == io::ErrorKind::NotFound { "its folder does not exist".to_owned() } else { error.to_string() };
+    let cause = if error.kind() == io::ErrorKind::NotFound {
+        "its folder does not exist".to_owned()
+    } else {
+        error.to_string()
+    };
     let message = format!("{}: cannot be written: {cause}", path.display());
     match error.kind() {
         io::ErrorKind::NotFound | io::ErrorKind::IsADirectory | io::ErrorKind::NotADirectory => Failure::Usage(message),
@@ -26,7 +30,9 @@ pub fn deliver(text: &str, path: Option<&Path>) -> Result<(), Failure> {
     match path {
         Some(path) => formats::write_atomically(path, text.as_bytes()).map_err(|error| unwritable(path, &error)),
         None => match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(unwritable(Path::new("standard output"), &error)),
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(unwritable(Path::new("standard output"), &error))
+            }
             _ => Ok(()),
         },
     }

@@ -90,7 +90,8 @@ pub fn in_terminal(file: Option<&Path>, started: Instant) -> Result<(), Failure>
     let plan = best_plan(&result)?;
     let mut text = format!("{}\n\n", scenario.0.scenario().name);
     for tour in plan.tours.iter().filter(|tour| !tour.stops.is_empty()) {
-        let stops: Vec<String> = tour.stops.iter().map(|stop| format!("{} {}", stop.event, stop.start.clock())).collect();
+        let stops: Vec<String> =
+            tour.stops.iter().map(|stop| format!("{} {}", stop.event, stop.start.clock())).collect();
         text += &format!("{}: {}, home {}\n", tour.unit, stops.join(", "), tour.home.clock());
     }
     text.extend(plan.contracted.iter().map(|job| format!("{}: {} {}\n", job.contractor, job.event, job.start.clock())));
@@ -127,13 +128,29 @@ fn best_plan(result: &Result<Plan, SolveError>) -> Result<&Plan, Failure> {
     }
 }
 
-fn solve_with_bar(scenario: &Scenario, options: &Options, warm_start: Option<&Proposal>, started: Instant, cancel: &Cancel, mut on_progress: impl FnMut(&Progress) + Send) -> Result<Plan, SolveError> {
-    let bar = options.time_limit.map_or_else(ProgressBar::new_spinner, |limit| ProgressBar::new(limit.as_millis() as u64));
-    bar.set_style(ProgressStyle::with_template("{spinner} {elapsed:>3} {bar:20} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar()));
+fn solve_with_bar(
+    scenario: &Scenario,
+    options: &Options,
+    warm_start: Option<&Proposal>,
+    started: Instant,
+    cancel: &Cancel,
+    mut on_progress: impl FnMut(&Progress) + Send,
+) -> Result<Plan, SolveError> {
+    let bar =
+        options.time_limit.map_or_else(ProgressBar::new_spinner, |limit| ProgressBar::new(limit.as_millis() as u64));
+    bar.set_style(
+        ProgressStyle::with_template("{spinner} {elapsed:>3} {bar:20} {wide_msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar()),
+    );
     let result = scenario.solve_since(started, options, warm_start, cancel, |progress| {
         on_progress(progress);
         bar.set_position((1000.0 * progress.seconds) as u64);
-        bar.set_message(format!("cost {:.2}, {} ({})", progress.cost, gap_in_words(progress.cost, progress.lower_bound), progress.phase));
+        bar.set_message(format!(
+            "cost {:.2}, {} ({})",
+            progress.cost,
+            gap_in_words(progress.cost, progress.lower_bound),
+            progress.phase
+        ));
     });
     bar.finish_and_clear();
     result

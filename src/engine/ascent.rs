@@ -24,7 +24,7 @@ pub fn ascend(relaxation: &mut Relaxation, prices: Vec<Cost>, steps: usize) -> C
 
     // Also gives the bound that the tours found would prove if pricing had been complete, and the subgradient.
     let mut probe = |prices: Vec<Cost>| {
-        let round = relaxation.price(Duals::new(prices, []), restrictions, 2);
+        let round = relaxation.price(Duals::new(prices, []), restrictions, knob("AK", 2.0) as usize);
         board.prove(round.certificate.bound);
         let mut estimate: Cost = round.certificate.duals.prices().iter().sum();
         let mut uncovered = vec![1.0; ceilings.len()];
@@ -35,7 +35,8 @@ pub fn ascend(relaxation: &mut Relaxation, prices: Vec<Cost>, steps: usize) -> C
         (round.certificate, estimate, uncovered)
     };
 
-    let (mut best, mut best_estimate, mut direction) = probe(prices.iter().zip(&ceilings).map(|(price, &ceiling)| price.min(ceiling)).collect());
+    let (mut best, mut best_estimate, mut direction) =
+        probe(prices.iter().zip(&ceilings).map(|(price, &ceiling)| price.min(ceiling)).collect());
     let mut boldness = knob("BOLD", 0.3);
     let mix = knob("MIX", 0.2);
     for step in 0..steps {
@@ -43,16 +44,27 @@ pub fn ascend(relaxation: &mut Relaxation, prices: Vec<Cost>, steps: usize) -> C
         let prices = best.duals.prices();
         let feasible_direction = || {
             let limits = prices.iter().zip(&ceilings);
-            direction.iter().zip(limits).map(|(&slope, (price, ceiling))| if slope > 0.0 && price >= ceiling { 0.0 } else { slope })
+            direction
+                .iter()
+                .zip(limits)
+                .map(|(&slope, (price, ceiling))| if slope > 0.0 && price >= ceiling { 0.0 } else { slope })
         };
         let norm: f64 = feasible_direction().map(|slope| slope * slope).sum();
         if distance <= 0.0 || norm < 1e-6 || budget.is_over() {
             break;
         }
         let length = boldness * distance / norm;
-        let moved = feasible_direction().zip(prices).zip(&ceilings).map(|((slope, price), &ceiling)| (price + length * slope).min(ceiling));
+        let moved = feasible_direction()
+            .zip(prices)
+            .zip(&ceilings)
+            .map(|((slope, price), &ceiling)| (price + length * slope).min(ceiling));
         let (certificate, estimate, uncovered) = probe(moved.collect());
-        if problem.unit_count() as f64 >= knob("TRACE", 1e9) && step % 10 == 0 { eprintln!("a{step} est {estimate:.1} lb {:.1} best {best_estimate:.1} bold {boldness:.3} norm {norm:.1}", certificate.bound); }
+        if problem.unit_count() as f64 >= knob("TRACE", 1e9) && step % 10 == 0 {
+            eprintln!(
+                "a{step} est {estimate:.1} lb {:.1} best {best_estimate:.1} bold {boldness:.3} norm {norm:.1}",
+                certificate.bound
+            );
+        }
         direction.iter_mut().zip(&uncovered).for_each(|(mean, slope)| *mean += mix * (slope - *mean));
         if estimate > best_estimate {
             (best, best_estimate) = (certificate, estimate);

@@ -19,7 +19,9 @@ impl Question {
     /// The restrictions for no, and for yes.
     pub fn answers(self) -> [Vec<Restriction>; 2] {
         match self {
-            Self::Serves(task, server) => [vec![Restriction::Forbid(task, server)], vec![Restriction::Assign(task, server)]],
+            Self::Serves(task, server) => {
+                [vec![Restriction::Forbid(task, server)], vec![Restriction::Assign(task, server)]]
+            }
             Self::Follows(first, second) => [
                 vec![Restriction::NotFollow(first, second)],
                 vec![Restriction::Follow(first, second), Restriction::Forbid(first, Server::Outside)],
@@ -55,8 +57,15 @@ pub struct Brancher {
 
 impl Brancher {
     /// Tries up to `trials` questions on the master alone. `None` if the LP is integral.
-    pub fn choose(&mut self, relaxation: &mut Relaxation, restrictions: &Restrictions, lp: &Fractional, trials: usize) -> Result<Option<Question>, SolverError> {
-        let (mut known, mut fresh): (Vec<_>, Vec<_>) = open_questions(lp).into_iter().partition(|(question, _)| self.gains.contains_key(question));
+    pub fn choose(
+        &mut self,
+        relaxation: &mut Relaxation,
+        restrictions: &Restrictions,
+        lp: &Fractional,
+        trials: usize,
+    ) -> Result<Option<Question>, SolverError> {
+        let (mut known, mut fresh): (Vec<_>, Vec<_>) =
+            open_questions(lp).into_iter().partition(|(question, _)| self.gains.contains_key(question));
         let expected = |&(question, share): &(Question, f64)| {
             let [no, yes] = self.gains[&question];
             score([no * share, yes * (1.0 - share)])

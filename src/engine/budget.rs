@@ -39,6 +39,7 @@ impl<'a> Budget<'a> {
         Self { parent: None, deadline, cancel, ended: false.into(), limit, spent: 0.into() }
     }
 
+    #[cfg(test)]
     pub fn unlimited() -> Self {
         Self::new(None, None, Cancel::default())
     }

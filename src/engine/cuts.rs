@@ -53,12 +53,16 @@ pub fn separate(support: &[(Column, f64)], limit: usize, budget: &Budget) -> Vec
         spokes.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
         for (position, &(first, heavier)) in spokes.iter().enumerate() {
             // Every triple is met from the row between its two heaviest pairs.
-            for &(second, lighter) in spokes[position + 1..].iter().take_while(|(_, weight)| heavier + 2.0 * weight > 1.0) {
+            for &(second, lighter) in
+                spokes[position + 1..].iter().take_while(|(_, weight)| heavier + 2.0 * weight > 1.0)
+            {
                 budget.spend(30);
                 let sum = heavier + lighter + pairs[&first].get(&second).unwrap_or(&0.0);
                 if sum > 1.0 + MIN_VIOLATION {
-                    let covers_both = |column: &Column| rows_of(column).filter(|&row| row == first || row == second).count() == 2;
-                    let all_three: f64 = covering[&hub].iter().filter(|entry| covers_both(&entry.0)).map(|entry| entry.1).sum();
+                    let covers_both =
+                        |column: &Column| rows_of(column).filter(|&row| row == first || row == second).count() == 2;
+                    let all_three: f64 =
+                        covering[&hub].iter().filter(|entry| covers_both(&entry.0)).map(|entry| entry.1).sum();
                     violated.push((sum - 2.0 * all_three - 1.0, Cut::new([hub, first, second])));
                 }
             }
@@ -82,7 +86,9 @@ mod tests {
 
     #[test]
     fn an_odd_cycle_of_half_tours_is_cut_off() {
-        let half = |unit, tasks: [usize; 2]| (Column { unit: UnitIx::new(unit), tasks: tasks.map(TaskIx::new).to_vec(), cost: 0.0 }, 0.5);
+        let half = |unit, tasks: [usize; 2]| {
+            (Column { unit: UnitIx::new(unit), tasks: tasks.map(TaskIx::new).to_vec(), cost: 0.0 }, 0.5)
+        };
         let support = [half(0, [0, 1]), half(1, [1, 2]), half(2, [2, 0])];
         let expected = Cut::new([0, 1, 2].map(|task| Row::Task(TaskIx::new(task))));
         assert_eq!(separate(&support, 10, &Budget::unlimited()), [expected]);

@@ -4,7 +4,8 @@ use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed, knob};
 use super::{Column, Restriction, Server, SolverError};
 
 pub fn dive(relaxation: &mut Relaxation, root: &Relaxed) -> Result<(), SolverError> {
-    let accuracy = Accuracy { tolerance: 0.05, max_rounds: knob("DR", 3.0) as usize, radius: 0.5, purpose: Purpose::Dive };
+    let accuracy =
+        Accuracy { tolerance: 0.05, max_rounds: knob("DR", 3.0) as usize, radius: 0.5, purpose: Purpose::Dive };
     let mut restrictions = relaxation.problem.restrictions().clone();
     let (mut certificate, mut support) = (root.certificate.clone(), root.lp.support.clone());
     loop {
@@ -18,7 +19,8 @@ pub fn dive(relaxation: &mut Relaxation, root: &Relaxed) -> Result<(), SolverErr
         let batch = 1 + (support.len() - whole) / knob("DB", 60.0) as usize;
         let mut locked = 0;
         for (Column { unit, tasks, .. }, share) in &support[whole..] {
-            let is_free = !restrictions.is_locked(*unit) && tasks.iter().all(|&task| restrictions.allows(task, Server::Unit(*unit)));
+            let is_free = !restrictions.is_locked(*unit)
+                && tasks.iter().all(|&task| restrictions.allows(task, Server::Unit(*unit)));
             if is_free && locked < batch && (locked == 0 || *share > 0.5) {
                 restrictions.add(Restriction::Lock(*unit, tasks.clone()));
                 locked += 1;

@@ -96,7 +96,8 @@ impl Duals {
         if floors.contains(&Cost::INFINITY) {
             return Cost::INFINITY;
         }
-        let tasks = TaskIx::all(self.prices.len()).map(|task| self.prices[task].min(problem.outside_cost(task, restrictions)));
+        let tasks =
+            TaskIx::all(self.prices.len()).map(|task| self.prices[task].min(problem.outside_cost(task, restrictions)));
         let terms = tasks.chain(floors.iter().copied()).chain(self.cuts.iter().map(|(_, penalty)| -penalty));
         let (sum, magnitude) = terms.fold((0.0, 0.0), |(sum, magnitude), term| (sum + term, magnitude + term.abs()));
         sum - 1e-12 * magnitude

@@ -29,8 +29,10 @@ impl Guide {
         for unit in UnitIx::all(problem.unit_count()) {
             tours.extend(shortlist.tours(unit).map(|(tasks, cost)| Column { unit, tasks: tasks.to_vec(), cost }));
         }
-        tours[support..].sort_by_cached_key(|tour| (1e3 * certificate.reduced_cost(tour.unit, &tour.tasks, tour.cost)) as i64);
-        let (mut tours_of_task, mut tours_of_unit) = (vec![Vec::new(); problem.task_count()], vec![Vec::new(); problem.unit_count()]);
+        tours[support..]
+            .sort_by_cached_key(|tour| (1e3 * certificate.reduced_cost(tour.unit, &tour.tasks, tour.cost)) as i64);
+        let (mut tours_of_task, mut tours_of_unit) =
+            (vec![Vec::new(); problem.task_count()], vec![Vec::new(); problem.unit_count()]);
         for (position, tour) in tours.iter().enumerate() {
             tours_of_unit[tour.unit].push(position);
             tour.tasks.iter().for_each(|&task| tours_of_task[task].push(position));
@@ -41,17 +43,21 @@ impl Guide {
     /// Mostly one of the LP's tours, sometimes one of the next best.
     fn pick(&self, positions: &[usize], rng: &mut fastrand::Rng) -> Option<&Column> {
         let in_lp = positions.partition_point(|&position| position < self.support);
-        let reach = if in_lp > 0 && rng.f64() < knob("PLP", 0.7) { in_lp } else { positions.len().min(in_lp + 8) };
+        let reach = if in_lp > 0 && rng.f64() < knob("PLP", 0.8) { in_lp } else { positions.len().min(in_lp + 8) };
         (reach > 0).then(|| &self.tours[positions[rng.usize(..reach)]])
     }
 
     /// A unit or an unserved task, drawn by its share of the gap.
     fn seed(&self, problem: &dyn Problem, plan: &Solution, rng: &mut fastrand::Rng) -> Option<UnitIx> {
-        let units = plan.tours().iter().map(|tour| (tour.unit, self.certificate.reduced_cost(tour.unit, &tour.tasks, tour.cost)));
-        let unserved = TaskIx::all(problem.task_count()).filter(|&task| plan.server(task) == Server::Outside).filter_map(|task| {
-            let unit = self.tours[*self.tours_of_task[task].first()?].unit;
-            Some((unit, problem.fallback_cost(task) - self.certificate.duals.prices()[task]))
-        });
+        let units = plan
+            .tours()
+            .iter()
+            .map(|tour| (tour.unit, self.certificate.reduced_cost(tour.unit, &tour.tasks, tour.cost)));
+        let unserved =
+            TaskIx::all(problem.task_count()).filter(|&task| plan.server(task) == Server::Outside).filter_map(|task| {
+                let unit = self.tours[*self.tours_of_task[task].first()?].unit;
+                Some((unit, problem.fallback_cost(task) - self.certificate.duals.prices()[task]))
+            });
         // The weighted draw of Efraimidis and Spirakis.
         let keyed = units.chain(unserved).map(|(unit, share)| (unit, rng.f64().ln() / (share.max(0.0).sqrt() + 0.1)));
         keyed.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(unit, _)| unit)
@@ -68,7 +74,8 @@ impl Guide {
                 break;
             }
             // Early members are drawn more often, which keeps the group compact.
-            let early = |count: usize, rng: &mut fastrand::Rng| (rng.f64().powf(knob("EARLY", 1.5)) * count as f64) as usize;
+            let early =
+                |count: usize, rng: &mut fastrand::Rng| (rng.f64().powf(knob("EARLY", 1.2)) * count as f64) as usize;
             let positions = if group.tasks.is_empty() || rng.u8(..3) == 0 {
                 &self.tours_of_unit[group.units[early(group.units.len(), rng)]]
             } else {
@@ -126,8 +133,13 @@ pub fn resolve_group(
         let tasks = tour.iter().map(|&task| local[task]).collect::<Option<_>>()?;
         Some(Column { unit: UnitIx::new(unit), tasks, cost })
     };
-    let tours = units.iter().enumerate().filter_map(|(position, &unit)| localise(position, &plan.tours()[unit].tasks, plan.tours()[unit].cost));
-    let (Some(start), Some(pricer)) = (Solution::new(&*part, tours.collect()), part.pricer(1, budget)) else { return Ok(None) };
+    let tours = units
+        .iter()
+        .enumerate()
+        .filter_map(|(position, &unit)| localise(position, &plan.tours()[unit].tasks, plan.tours()[unit].cost));
+    let (Some(start), Some(pricer)) = (Solution::new(&*part, tours.collect()), part.pricer(1, budget)) else {
+        return Ok(None);
+    };
 
     let board = Board::new(&*part, start, 0.0, budget, &|_| {});
     let mut relaxation = Relaxation::new(&*part, pricer, &board, budget)?;
@@ -136,7 +148,12 @@ pub fn resolve_group(
         known.for_each(|column| relaxation.pool.add(&column));
     }
     let prices = tasks.iter().map(|&task| guide.certificate.duals.prices()[task]).collect();
-    let scale = Scale { ascent_steps: knob("GA", 10.0) as usize, listed_tours: 10_000, listing_work: 4 * MILLISECOND, cut_rounds: knob("GC", 6.0) as usize };
+    let scale = Scale {
+        ascent_steps: knob("GA", 5.0) as usize,
+        listed_tours: 10_000,
+        listing_work: 4 * MILLISECOND,
+        cut_rounds: knob("GC", 4.0) as usize,
+    };
     Proof::new(&mut relaxation, scale, &mut ()).run(prices)?;
 
     let result = board.standing();

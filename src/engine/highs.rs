@@ -24,7 +24,12 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn push_column(&mut self, cost: f64, [lower, upper]: [f64; 2], entries: impl IntoIterator<Item = (usize, f64)>) {
+    pub fn push_column(
+        &mut self,
+        cost: f64,
+        [lower, upper]: [f64; 2],
+        entries: impl IntoIterator<Item = (usize, f64)>,
+    ) {
         self.costs.push(cost);
         self.lower.push(lower);
         self.upper.push(upper);
@@ -76,7 +81,9 @@ unsafe extern "C" fn callback(
                 std::slice::from_raw_parts(output.mip_solution, output.mip_solution_size as usize)
             });
         }
-        (SIMPLEX_INTERRUPT | MIP_INTERRUPT, _, Some(input)) => input.user_interrupt = c_int::from((hooks.should_stop)()),
+        (SIMPLEX_INTERRUPT | MIP_INTERRUPT, _, Some(input)) => {
+            input.user_interrupt = c_int::from((hooks.should_stop)())
+        }
         _ => {}
     }
 }
@@ -173,14 +180,18 @@ impl Highs {
     pub fn set_upper_bounds(&mut self, bounds: &[(usize, f64)]) -> Result<(), SolverError> {
         let (set, upper): (Vec<_>, Vec<_>) = bounds.iter().map(|&(column, upper)| (column as HighsInt, upper)).unzip();
         let (count, lower) = (set.len() as HighsInt, vec![0.0; set.len()]);
-        let status = unsafe { Highs_changeColsBoundsBySet(self.raw(), count, set.as_ptr(), lower.as_ptr(), upper.as_ptr()) };
+        let status =
+            unsafe { Highs_changeColsBoundsBySet(self.raw(), count, set.as_ptr(), lower.as_ptr(), upper.as_ptr()) };
         checked(status, "change bounds")
     }
 
     pub fn make_integer(&mut self, columns: std::ops::Range<usize>) -> Result<(), SolverError> {
         let kinds = vec![VAR_TYPE_INTEGER; columns.len()];
         let (first, last) = (columns.start as HighsInt, columns.end as HighsInt - 1);
-        checked(unsafe { Highs_changeColsIntegralityByRange(self.raw(), first, last, kinds.as_ptr()) }, "set integrality")
+        checked(
+            unsafe { Highs_changeColsIntegralityByRange(self.raw(), first, last, kinds.as_ptr()) },
+            "set integrality",
+        )
     }
 
     pub fn delete_columns(&mut self, doomed: impl Fn(usize) -> bool) -> Result<(), SolverError> {
@@ -206,7 +217,11 @@ impl Highs {
     }
 
     /// Solves, polling `should_stop` in every simplex iteration and reporting each better integer solution.
-    pub fn run(&mut self, should_stop: &dyn Fn() -> bool, on_solution: &dyn Fn(&[f64])) -> Result<Outcome, SolverError> {
+    pub fn run(
+        &mut self,
+        should_stop: &dyn Fn() -> bool,
+        on_solution: &dyn Fn(&[f64]),
+    ) -> Result<Outcome, SolverError> {
         let mut hooks = Hooks { should_stop, on_solution };
         let status = unsafe {
             Highs_setCallback(self.raw(), Some(callback), (&raw mut hooks).cast());

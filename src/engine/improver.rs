@@ -32,13 +32,14 @@ pub struct Improver<'a> {
     board: &'a Board<'a>,
     budget: &'a Budget<'a>,
     rng: fastrand::Rng,
+    saved: Cost,
     search: Record,
     groups: Record,
     search_work: Work,
     group_rows: f64,
     group_work: f64,
-    /// Positive when local search has had more than its share.
-    search_lead: f64,
+    /// Grows with the work on groups, until it pays for the next local search.
+    search_credit: f64,
 }
 
 impl<'a> Improver<'a> {
@@ -48,12 +49,13 @@ impl<'a> Improver<'a> {
             board,
             budget,
             rng: fastrand::Rng::with_seed(seed),
+            saved: 0.0,
             search: Record::default(),
             groups: Record::default(),
             search_work: 8 * MILLISECOND,
-            group_rows: knob("GR", 80.0),
-            group_work: knob("GW", 40.0) * MILLISECOND as f64,
-            search_lead: 0.0,
+            group_rows: knob("GR", 110.0),
+            group_work: knob("GW", 30.0) * MILLISECOND as f64,
+            search_credit: 0.0,
         }
     }
 
@@ -61,31 +63,48 @@ impl<'a> Improver<'a> {
         self.search.total_work + self.groups.total_work
     }
 
-    pub fn step(&mut self, guide: Option<&Guide>) -> Result<(), SolverError> {
-        let Some(guide) = guide else {
-            self.search_locally();
-            return Ok(());
-        };
+    /// Returns whether the plan improved.
+    pub fn step(&mut self, guide: Option<&Guide>) -> Result<bool, SolverError> {
+        let before = self.saved;
         let (search, groups) = (self.search.rate() + 1e-15, self.groups.rate() + 1e-15);
-        let search_share = (search / (search + groups)).clamp(0.05, 0.8);
-        if self.search_lead < 0.0 && self.groups.total_work > self.search_work / 2 {
-            self.search_lead += (1.0 - search_share) * self.search_locally() as f64;
-        } else {
-            self.search_lead -= search_share * self.resolve(guide)? as f64;
+        let search_share = (search / (search + groups)).clamp(0.1, 0.8);
+        match guide {
+            Some(guide)
+                if self.groups.total_work == 0
+                    || self.search_credit < (1.0 - search_share) * self.search_work as f64 =>
+            {
+                // What local search saved on the first, rough plans says nothing about its use from here on.
+                if self.groups.total_work == 0 {
+                    self.search.saved = 0.0;
+                }
+                self.search_credit += search_share * self.resolve(guide)? as f64;
+            }
+            _ => {
+                self.search_credit = 0.0;
+                self.search_locally();
+            }
         }
-        Ok(())
+        Ok(self.saved > before)
     }
 
     /// Each run is longer than the last, so that it can start hotter and cool more slowly.
-    fn search_locally(&mut self) -> Work {
+    fn search_locally(&mut self) {
         let work = self.search_work;
         let t0 = std::time::Instant::now();
         let found = self.problem.improve(&self.board.best(), work, self.rng.u64(..), self.budget);
         let saved = self.board.offer(&found);
-        if knob("TRACEI", 0.0) > 0.0 { eprintln!("search w{} {:?} found {:.1} saved {saved:.2} -> {:.2}", work / MILLISECOND, t0.elapsed(), found.cost(), self.board.cutoff()); }
+        if knob("TRACEI", 0.0) > 0.0 {
+            eprintln!(
+                "search w{} {:?} found {:.1} saved {saved:.2} -> {:.2}",
+                work / MILLISECOND,
+                t0.elapsed(),
+                found.cost(),
+                self.board.cutoff()
+            );
+        }
+        self.saved += saved;
         self.search.note(saved, work);
         self.search_work = (work * 3 / 2).min(4000 * MILLISECOND);
-        work
     }
 
     /// Groups grow while they are solved in time and yield nothing, and shrink when they are not solved.
@@ -96,17 +115,26 @@ impl<'a> Improver<'a> {
         let resolved = resolve_group(self.problem, &self.board.best(), guide, rows, &mut self.rng, &slice)?;
         let saved = resolved.as_ref().map_or(0.0, |resolved| self.board.offer(&resolved.solution));
         let is_exact = resolved.is_some_and(|resolved| resolved.is_exact);
-        if knob("TRACEI", 0.0) > 0.0 { eprintln!("group {rows} w{} {:?} exact {is_exact} saved {saved:.2} -> {:.2}", slice.spent() / MILLISECOND, t0.elapsed(), self.board.cutoff()); }
+        if knob("TRACEI", 0.0) > 0.0 {
+            eprintln!(
+                "group {rows} w{} {:?} exact {is_exact} saved {saved:.2} -> {:.2}",
+                slice.spent() / MILLISECOND,
+                t0.elapsed(),
+                self.board.cutoff()
+            );
+        }
         let growth = match (is_exact, saved > 0.0) {
             (true, true) => 1.0,
             (true, false) => 1.04,
-            (false, _) => 0.92,
+            (false, true) => knob("GS1", 1.0),
+            (false, false) => knob("GS", 0.95),
         };
         let all_rows = (self.problem.task_count() + self.problem.unit_count()) as f64;
         self.group_rows = (self.group_rows * growth).min(0.8 * all_rows).max(20.0);
         if saved == 0.0 {
             self.group_work = (self.group_work * 1.02).min(2000.0 * MILLISECOND as f64);
         }
+        self.saved += saved;
         self.groups.note(saved, slice.spent());
         Ok(slice.spent())
     }

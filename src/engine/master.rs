@@ -23,6 +23,8 @@ pub struct Fractional {
     pub support: Vec<(Column, f64)>,
     /// Whether an artificial column is in use, so that this solves only the stabilised problem.
     pub is_confined: bool,
+    /// For each task, whether its price presses against its box.
+    pub presses: Vec<bool>,
 }
 
 impl Fractional {
@@ -69,6 +71,18 @@ impl<'a> Master<'a> {
         lp.set_option(c"presolve", c"off")?;
         lp.set_option(c"simplex_scale_strategy", c"0")?;
         lp.set_option(c"simplex_dual_edge_weight_strategy", c"1")?;
+        if super::knob("PERT", 0.0) > 0.0 {
+            lp.set_option(c"primal_simplex_bound_perturbation_multiplier", c"0")?;
+        }
+        if super::knob("DPERT", 0.0) > 0.0 {
+            lp.set_option(c"dual_simplex_cost_perturbation_multiplier", c"0")?;
+        }
+        if super::knob("DANTZIG", 0.0) > 0.0 {
+            lp.set_option(c"simplex_primal_edge_weight_strategy", c"0")?;
+        }
+        if super::knob("DSE", 1.0) > 0.0 {
+            lp.set_option(c"simplex_dual_edge_weight_strategy", c"2")?;
+        }
         let (mut rows, mut columns) = (Batch::default(), Batch::default());
         (0..tasks + units).for_each(|_| rows.push_row([1.0, 1.0], []));
         (0..tasks + units).for_each(|row| columns.push_column(0.0, NON_NEGATIVE, [(row, 1.0)]));
@@ -108,7 +122,8 @@ impl<'a> Master<'a> {
 
     /// The positions of the cuts of which the column covers two rows.
     fn cuts_covered(&self, column: &Column) -> Vec<usize> {
-        let mut touched: Vec<usize> = rows_of(column).filter_map(|row| self.cuts_of_row.get(&row)).flatten().copied().collect();
+        let mut touched: Vec<usize> =
+            rows_of(column).filter_map(|row| self.cuts_of_row.get(&row)).flatten().copied().collect();
         touched.sort_unstable();
         touched.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| run[0]).collect()
     }
@@ -172,25 +187,37 @@ impl<'a> Master<'a> {
         self.lp.set_upper_bounds(&changes)
     }
 
-    /// Keeps each task's price within `radius` of `centre`, and each unit's below `unit_limit`.
-    pub fn confine(&mut self, centre: &[Cost], radius: Cost, unit_limit: Cost) -> Result<(), SolverError> {
-        let middles = || centre.iter().zip(&self.outside_costs).map(|(price, &outside)| (price.min(outside), outside));
-        self.is_capped = middles().map(|(middle, outside)| middle + radius < outside).collect();
-        let covers = middles().map(|(middle, outside)| outside.min(middle + radius));
+    /// Keeps each task's price within its radius of `centre`, and each unit's below `unit_limit`.
+    pub fn confine(&mut self, centre: &[Cost], radii: &[Cost], unit_limit: Cost) -> Result<(), SolverError> {
+        let boxes = || {
+            centre
+                .iter()
+                .zip(radii)
+                .zip(&self.outside_costs)
+                .map(|((price, radius), &outside)| (price.min(outside), radius, outside))
+        };
+        self.is_capped = boxes().map(|(middle, radius, outside)| middle + radius < outside).collect();
+        let covers = boxes().map(|(middle, radius, outside)| outside.min(middle + radius));
         let units = std::iter::repeat_n(unit_limit, self.problem.unit_count());
-        let costs: Vec<Cost> = covers.chain(units).chain(middles().map(|(middle, _)| radius - middle)).collect();
+        let costs: Vec<Cost> = covers.chain(units).chain(boxes().map(|(middle, radius, _)| radius - middle)).collect();
         self.lp.set_costs(&costs)
     }
 
     /// `None` if the budget ran out.
     pub fn solve(&mut self, budget: &Budget) -> Result<Option<Fractional>, SolverError> {
         // New columns and costs leave the basis primal feasible; cuts and branches leave it dual feasible.
-        let strategy = if std::mem::take(&mut self.lost_feasibility) { c"1" } else { c"4" };
+        let strategy = if std::mem::take(&mut self.lost_feasibility) {
+            c"1"
+        } else if super::knob("DUAL", 0.0) > 0.0 {
+            c"1"
+        } else {
+            c"4"
+        };
         self.lp.set_option(c"simplex_strategy", strategy)?;
         let size = (self.lp.nonzero_count() + 20 * self.lp.row_count()) as u64;
-        budget.spend(100_000 + 30 * size);
+        budget.spend(150_000 + 50 * size);
         let should_stop = || {
-            budget.spend(size);
+            budget.spend(3 * size / 2);
             budget.is_over()
         };
         let outcome = match self.lp.run(&should_stop, &|_| {}) {
@@ -211,14 +238,17 @@ impl<'a> Master<'a> {
 
     fn read_optimum(&mut self) -> Fractional {
         let [shares, reduced_costs, activities, duals] = self.lp.solution();
-        let (tasks, first_cut, first_tour) = (self.problem.task_count(), self.first_cut_row(), self.first_tour_column());
+        let (tasks, first_cut, first_tour) =
+            (self.problem.task_count(), self.first_cut_row(), self.first_tour_column());
         for (variable, &reduced_cost) in self.variables.iter_mut().zip(&reduced_costs[first_tour..]) {
             variable.reduced_cost = reduced_cost;
         }
         for ((_, idle), activity) in self.cuts.iter_mut().zip(&activities[first_cut..]) {
             *idle = if *activity < 1.0 - NEGLIGIBLE { *idle + 1 } else { 0 };
         }
-        let is_artificial = |column: usize| column >= tasks || self.is_capped[column];
+        let is_used = |column: usize| shares[column] > NEGLIGIBLE;
+        let presses: Vec<bool> =
+            (0..tasks).map(|task| (self.is_capped[task] && is_used(task)) || is_used(first_cut + task)).collect();
         let used = self.columns().zip(&shares[first_tour..]).filter(|(_, share)| **share > NEGLIGIBLE);
         let penalties = self.cuts.iter().zip(&duals[first_cut..]).map(|(&(cut, _), dual)| (cut, -dual));
         Fractional {
@@ -226,13 +256,14 @@ impl<'a> Master<'a> {
             duals: Duals::new(duals[..tasks].to_vec(), penalties),
             unit_duals: duals[tasks..first_cut].to_vec(),
             support: used.map(|(column, &share)| (column.clone(), share)).collect(),
-            is_confined: (0..first_tour).any(|column| shares[column] > NEGLIGIBLE && is_artificial(column)),
+            is_confined: presses.contains(&true) || (tasks..first_cut).any(is_used),
+            presses,
         }
     }
 
     /// Keeps the LP small: drops the least promising columns and long-slack cuts. Call it directly after a solve.
     pub fn trim(&mut self) -> Result<(), SolverError> {
-        let keep = 2 * self.lp.row_count() + 50;
+        let keep = (super::knob("KEEP", 2.0) * self.lp.row_count() as f64) as usize + 50;
         if self.variables.len() > keep * 3 / 2 {
             let badness = |variable: &Variable| match variable.reduced_cost.abs() {
                 cost if cost < NEGLIGIBLE => 0.0,

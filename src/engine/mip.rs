@@ -72,7 +72,12 @@ impl Mip {
 }
 
 /// Offers the board the best plans made of `columns` and its own tours. That proves nothing about other plans.
-pub fn best_combination<'a>(problem: &dyn Problem, columns: impl Iterator<Item = &'a Column>, board: &Board, budget: &Budget) -> Result<(), SolverError> {
+pub fn best_combination<'a>(
+    problem: &dyn Problem,
+    columns: impl Iterator<Item = &'a Column>,
+    board: &Board,
+    budget: &Budget,
+) -> Result<(), SolverError> {
     let (best, tasks) = (board.best(), problem.task_count());
     let mut tours = best.tours().to_vec();
     tours.extend(columns.filter(|column| **column != best.tours()[column.unit]).cloned());
@@ -95,7 +100,8 @@ pub fn best_combination<'a>(problem: &dyn Problem, columns: impl Iterator<Item =
     rows.into_iter().for_each(|entries| mip.rows.push_row([1.0, 1.0], entries));
     mip.start = Some(start);
     let offer = |values: &[f64]| {
-        let mut chosen: Vec<Column> = tours.iter().zip(values).filter(|(_, value)| **value > 0.5).map(|(tour, _)| tour.clone()).collect();
+        let mut chosen: Vec<Column> =
+            tours.iter().zip(values).filter(|(_, value)| **value > 0.5).map(|(tour, _)| tour.clone()).collect();
         chosen.sort_by_key(|tour| tour.unit);
         if let Some(solution) = Solution::new(problem, chosen) {
             board.offer(&solution);

@@ -42,6 +42,6 @@ pub(crate) enum SolverError {
     #[error("HiGHS ended with model status {0}")]
     Status(i32),
 }
-pub(crate) use relaxation::knob;
 #[cfg(test)]
 pub(crate) use proof::exact_search_alone;
+pub(crate) use relaxation::knob;

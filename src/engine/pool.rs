@@ -18,7 +18,9 @@ struct Shelf {
 impl Shelf {
     fn iter(&self) -> impl Iterator<Item = (&[TaskIx], Cost)> {
         let mut start = 0;
-        self.tours.iter().map(move |&(cost, end)| (&self.tasks[std::mem::replace(&mut start, end as usize)..end as usize], cost))
+        self.tours
+            .iter()
+            .map(move |&(cost, end)| (&self.tasks[std::mem::replace(&mut start, end as usize)..end as usize], cost))
     }
 
     fn push(&mut self, tasks: &[TaskIx], cost: Cost) {
@@ -54,7 +56,14 @@ impl Pool {
     }
 
     /// The unit's `count` allowed tours of least value, best first, each with its value.
-    pub fn best(&self, unit: UnitIx, duals: &Duals, restrictions: &Restrictions, count: usize, budget: &Budget) -> Vec<(Column, Cost)> {
+    pub fn best(
+        &self,
+        unit: UnitIx,
+        duals: &Duals,
+        restrictions: &Restrictions,
+        count: usize,
+        budget: &Budget,
+    ) -> Vec<(Column, Cost)> {
         let mut best: Vec<(Cost, &[TaskIx], Cost)> = Vec::with_capacity(count + 1);
         let mut cutoff = Cost::INFINITY;
         for (tasks, cost) in self.tours(unit) {
@@ -77,7 +86,8 @@ impl Pool {
     pub fn shortlist(&self, certificate: &Certificate, count: usize, margin: Cost) -> Self {
         let mut short = Self::new(self.shelves.len());
         for unit in UnitIx::all(self.shelves.len()) {
-            let ranked = self.tours(unit).map(|(tasks, cost)| (certificate.reduced_cost(unit, tasks, cost), tasks, cost));
+            let ranked =
+                self.tours(unit).map(|(tasks, cost)| (certificate.reduced_cost(unit, tasks, cost), tasks, cost));
             let mut ranked: Vec<_> = ranked.filter(|entry| entry.0 <= margin).collect();
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
             ranked.iter().take(count).for_each(|&(_, tasks, cost)| short.shelves[unit].push(tasks, cost));

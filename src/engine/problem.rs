@@ -59,7 +59,7 @@ pub struct PricingRequest<'a> {
     /// For each unit, the value from which on tours are of no interest.
     pub cutoffs: &'a [Cost],
     pub goal: Goal,
-    /// The most work to spend on one unit.
+    /// The most work to spend on one unit; for [`Goal::All`], on all of them.
     pub effort: Work,
 }
 
@@ -68,7 +68,7 @@ pub enum Goal {
     /// The tour of least value, and up to `count` in all.
     Best { count: usize },
     /// The cheapest order of every set of tasks below the cutoff, but no more than `count`. The caller knows that no
-    /// tour is more than `margin` below its cutoff.
+    /// tour is more than `margin` below its cutoff. The pricer may give up on all units once one has too many.
     All { count: usize, margin: Cost },
 }
 

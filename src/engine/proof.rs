@@ -23,6 +23,8 @@ pub trait Companion {
     /// The root LP has new prices and a new solution.
     fn guide(&mut self, _make: &mut dyn FnMut() -> Guide) {}
 
+    fn dived(&mut self) {}
+
     /// A chance to do other work on this thread.
     fn pause(&mut self) -> Result<(), SolverError> {
         Ok(())
@@ -35,27 +37,30 @@ pub struct Proof<'a, 'b> {
     relaxation: &'b mut Relaxation<'a>,
     scale: Scale,
     companion: &'b mut dyn Companion,
-    /// Listing is tried again only once the gap is below this.
+    /// Listing is tried again once the gap is below this, or this much work has been done.
     listing_gap: Cost,
+    listing_again_at: Work,
 }
 
 impl<'a, 'b> Proof<'a, 'b> {
     pub fn new(relaxation: &'b mut Relaxation<'a>, scale: Scale, companion: &'b mut dyn Companion) -> Self {
-        Self { relaxation, scale, companion, listing_gap: Cost::INFINITY }
+        Self { relaxation, scale, companion, listing_gap: Cost::INFINITY, listing_again_at: 0 }
     }
 
     /// Runs until the board ends the budget or the budget runs out.
     pub fn run(&mut self, prices: Vec<Cost>) -> Result<(), SolverError> {
-        let (board, budget) = (self.relaxation.board, self.relaxation.budget);
+        let budget = self.relaxation.budget;
         let Some(mut root) = self.solve_root(prices)? else { return Ok(()) };
         self.share(&root);
         self.companion.pause()?;
-        if !budget.is_over() && knob("DIVE", 1.0) > 0.0 {
-            board.enter(Phase::Diving);
-            dive(self.relaxation, &root)?;
+        if knob("DIVE", 1.0) > 0.0 {
+            self.dive(&root)?;
         }
         while !budget.is_over() {
             root = self.tighten(root)?;
+            if knob("DIVE2", 1.0) > 0.0 {
+                self.dive(&root)?;
+            }
             self.branch(&root)?;
         }
         Ok(())
@@ -76,9 +81,24 @@ impl<'a, 'b> Proof<'a, 'b> {
         });
         let units = crate::model::UnitIx::all(relaxation.problem.unit_count());
         let count = 3 + knob("INIT", 2.0) as usize * relaxation.problem.task_count() / relaxation.problem.unit_count();
-        let starters = units.flat_map(|unit| relaxation.pool.best(unit, &centre.duals, restrictions, count, relaxation.budget));
+        let starters =
+            units.flat_map(|unit| relaxation.pool.best(unit, &centre.duals, restrictions, count, relaxation.budget));
         relaxation.master.add_columns(starters.map(|(column, _)| column))?;
-        relaxation.solve(restrictions, &centre, Accuracy { radius: knob("RAD", 0.05), tolerance: knob("TOL", 0.01), ..RECUT })
+        relaxation.solve(
+            restrictions,
+            &centre,
+            Accuracy { radius: knob("RAD", 0.08), tolerance: knob("TOL", 0.01), ..RECUT },
+        )
+    }
+
+    fn dive(&mut self, root: &Relaxed) -> Result<(), SolverError> {
+        if self.relaxation.budget.is_over() {
+            return Ok(());
+        }
+        self.relaxation.board.enter(Phase::Diving);
+        dive(self.relaxation, root)?;
+        self.companion.dived();
+        self.companion.pause()
     }
 
     fn share(&mut self, root: &Relaxed) {
@@ -103,7 +123,9 @@ impl<'a, 'b> Proof<'a, 'b> {
             }
             self.relaxation.take_in_best_plan()?;
             self.relaxation.master.add_cuts(&cuts)?;
-            board.update(|standing| (standing.phase, standing.cuts) = (Phase::Cutting, self.relaxation.master.cut_count()));
+            board.update(|standing| {
+                (standing.phase, standing.cuts) = (Phase::Cutting, self.relaxation.master.cut_count())
+            });
             let Some(tighter) = self.relaxation.solve(problem.restrictions(), &root.certificate, RECUT)? else { break };
             let rise = tighter.certificate.bound - root.certificate.bound;
             weak_rounds += usize::from(rise < knob("WEAK", 0.02) * (board.cutoff() - root.certificate.bound));
@@ -118,18 +140,23 @@ impl<'a, 'b> Proof<'a, 'b> {
     fn try_listing(&mut self, root: &Relaxed) -> bool {
         let relaxation = &mut *self.relaxation;
         let gap = relaxation.board.cutoff() - root.certificate.bound;
-        if relaxation.is_enumerated() || gap >= self.listing_gap || relaxation.budget.is_over() {
+        if relaxation.is_enumerated()
+            || (gap >= self.listing_gap && relaxation.budget.spent() < self.listing_again_at)
+            || relaxation.budget.is_over()
+        {
             return false;
         }
-        self.listing_gap = 0.7 * gap;
+        (self.listing_gap, self.listing_again_at) = (0.7 * gap, 3 * relaxation.budget.spent());
         let phase = relaxation.board.standing().phase;
         relaxation.board.enter(Phase::Enumerating);
         // Units differ widely in how many tours they have, so each may take several times its share.
         let units = relaxation.problem.unit_count().div_ceil(8);
-        let work = (self.scale.listing_work / units as Work).max(MILLISECOND / 4);
+        let work = self.scale.listing_work.min(relaxation.budget.spent() / 5 + MILLISECOND);
         let t0 = std::time::Instant::now();
         let listed = relaxation.enumerate(&root.certificate, self.scale.listed_tours / units, work);
-        if relaxation.problem.unit_count() as f64 >= knob("TRACE", 1e9) { eprintln!("list gap {gap:.1} {listed} {} {:?}", relaxation.pool.len(), t0.elapsed()); }
+        if relaxation.problem.unit_count() as f64 >= knob("TRACE", 1e9) {
+            eprintln!("list gap {gap:.1} {listed} {} {:?}", relaxation.pool.len(), t0.elapsed());
+        }
         relaxation.board.enter(phase);
         listed
     }
@@ -157,7 +184,12 @@ pub fn exact_search_alone(problem: &dyn super::Problem, start: super::Solution, 
     let budget = super::Budget::new(None, Some(20_000 * MILLISECOND), super::Cancel::default());
     let board = super::Board::new(problem, start, 0.0, &budget, &|_| {});
     let mut relaxation = Relaxation::new(problem, problem.pricer(1, &budget).unwrap(), &board, &budget).unwrap();
-    let scale = Scale { ascent_steps: 0, listed_tours: if may_list { 100_000 } else { 0 }, listing_work: 100 * MILLISECOND, cut_rounds: 0 };
+    let scale = Scale {
+        ascent_steps: 0,
+        listed_tours: if may_list { 100_000 } else { 0 },
+        listing_work: 100 * MILLISECOND,
+        cut_rounds: 0,
+    };
     Proof::new(&mut relaxation, scale, &mut ()).run(vec![0.0; problem.task_count()]).unwrap();
     board.standing()
 }

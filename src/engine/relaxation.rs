@@ -4,7 +4,7 @@ use super::pool::Pool;
 use super::*;
 use crate::model::{Cost, UnitIx};
 
-const COLUMNS_PER_UNIT: usize = 4;
+const COLUMNS_PER_UNIT: usize = 10;
 const FIRST_EFFORT: Work = 4 * MILLISECOND;
 const POOL_LIMIT: usize = 200_000;
 
@@ -54,6 +54,8 @@ pub struct Relaxation<'a> {
     /// `None` once the pool holds every tour that could improve on the best plan.
     pricer: Option<Box<dyn Pricer + 'a>>,
     effort: Work,
+    /// Of the pricer's last call.
+    pricing_work: Work,
 }
 
 impl<'a> Relaxation<'a> {
@@ -64,7 +66,7 @@ impl<'a> Relaxation<'a> {
         budget: &'a Budget<'a>,
     ) -> Result<Self, SolverError> {
         let (master, pool) = (Master::new(problem)?, Pool::new(problem.unit_count()));
-        Ok(Self { problem, board, budget, master, pool, pricer: Some(pricer), effort: FIRST_EFFORT })
+        Ok(Self { problem, board, budget, master, pool, pricer: Some(pricer), effort: FIRST_EFFORT, pricing_work: 0 })
     }
 
     pub fn is_enumerated(&self) -> bool {
@@ -81,13 +83,18 @@ impl<'a> Relaxation<'a> {
     /// Prices from the pool, then lets the pricer look for anything better.
     pub fn price(&mut self, duals: Duals, restrictions: &Restrictions, count: usize) -> Round {
         let units = UnitIx::all(self.problem.unit_count());
-        let mut best: Vec<_> = units.map(|unit| self.pool.best(unit, &duals, restrictions, count, self.budget)).collect();
-        let mut floors: Vec<Cost> = best.iter().map(|tours| tours.first().map_or(Cost::INFINITY, |tour| tour.1)).collect();
+        let mut best: Vec<_> =
+            units.map(|unit| self.pool.best(unit, &duals, restrictions, count, self.budget)).collect();
+        let mut floors: Vec<Cost> =
+            best.iter().map(|tours| tours.first().map_or(Cost::INFINITY, |tour| tour.1)).collect();
         let mut complete = true;
         if let Some(pricer) = &mut self.pricer {
             let goal = Goal::Best { count };
             let request = PricingRequest { duals: &duals, restrictions, cutoffs: &floors, goal, effort: self.effort };
-            for ((priced, tours), floor) in pricer.price(&request, self.budget).into_iter().zip(&mut best).zip(&mut floors) {
+            let meter = self.budget.slice(Work::MAX);
+            let answers = pricer.price(&request, &meter);
+            self.pricing_work = meter.spent();
+            for ((priced, tours), floor) in answers.into_iter().zip(&mut best).zip(&mut floors) {
                 *floor = floor.min(priced.floor);
                 complete &= priced.complete;
                 for column in priced.columns {
@@ -107,23 +114,39 @@ impl<'a> Relaxation<'a> {
         Round { certificate: Certificate { duals, floors, bound }, best, complete }
     }
 
+    /// Gives the master the pool's improving columns. While pricing costs more than an LP, these come first.
+    fn reuse_pool(&mut self, lp: &Fractional, restrictions: &Restrictions) -> Result<usize, SolverError> {
+        let best = UnitIx::all(self.problem.unit_count())
+            .flat_map(|unit| self.pool.best(unit, &lp.duals, restrictions, COLUMNS_PER_UNIT, self.budget));
+        self.master.add_columns(best.map(|(column, _)| column).filter(|column| lp.reduced_cost(column) < -1e-6))
+    }
+
     pub fn try_harder(&mut self) {
         self.effort = (self.effort * 2).min(1000 * MILLISECOND);
     }
 
     /// Generates columns around `centre`, the best multipliers so far. `None` if the budget ran out.
-    pub fn solve(&mut self, restrictions: &Restrictions, centre: &Certificate, accuracy: Accuracy) -> Result<Option<Relaxed>, SolverError> {
+    pub fn solve(
+        &mut self,
+        restrictions: &Restrictions,
+        centre: &Certificate,
+        accuracy: Accuracy,
+    ) -> Result<Option<Relaxed>, SolverError> {
         self.master.restrict(restrictions)?;
         let mut centre = centre.clone();
-        let mean_price = centre.duals.prices().iter().map(|price| price.abs()).sum::<Cost>() / self.problem.task_count().max(1) as Cost;
-        let mut radius = accuracy.radius * mean_price.max(0.01);
-        let full_smoothing = if self.is_enumerated() { 0.0 } else { knob("ALPHA", 0.7) };
+        let mean_price = centre.duals.prices().iter().map(|price| price.abs()).sum::<Cost>()
+            / self.problem.task_count().max(1) as Cost;
+        let mut radii = vec![accuracy.radius * mean_price.max(0.01); self.problem.task_count()];
+        let mut unit_limit = 2.0 * self.board.best().cost().max(1.0) + 100.0 * mean_price;
+        let full_smoothing = if self.is_enumerated() { 0.0 } else { knob("ALPHA", 0.3) };
         for round in 1.. {
             let cutoff = self.board.cutoff();
-            self.master.confine(centre.duals.prices(), radius, 2.0 * cutoff.max(1.0) + 100.0 * radius)?;
-            let t0 = std::time::Instant::now(); let w0 = self.budget.spent();
+            self.master.confine(centre.duals.prices(), &radii, unit_limit)?;
+            let t0 = std::time::Instant::now();
+            let w0 = self.budget.spent();
             let Some(lp) = self.master.solve(self.budget)? else { break };
-            let t1 = t0.elapsed(); let w1 = self.budget.spent();
+            let t1 = t0.elapsed();
+            let w1 = self.budget.spent();
             self.master.trim()?;
             if let Some(solution) = lp.as_solution(self.problem) {
                 self.board.offer(&solution);
@@ -136,8 +159,18 @@ impl<'a> Relaxation<'a> {
                 let allowance = if lp.value < cutoff { accuracy.tolerance * (cutoff - centre.bound) } else { 0.0 };
                 is_cut_off(centre) || lp.value - centre.bound <= allowance.max(1e-4)
             };
+            if !is_close(&centre)
+                && !self.is_enumerated()
+                && self.pricing_work as f64 > knob("PF", 2.0) * (w1 - w0) as f64
+            {
+                added = self.reuse_pool(&lp, restrictions)?;
+            }
             while added == 0 && smoothing >= 0.0 && !is_close(&centre) && !self.budget.is_over() {
-                let priced = self.price(centre.duals.blend(smoothing, &lp.duals), restrictions, knob("K", COLUMNS_PER_UNIT as f64) as usize);
+                let priced = self.price(
+                    centre.duals.blend(smoothing, &lp.duals),
+                    restrictions,
+                    knob("K", COLUMNS_PER_UNIT as f64) as usize,
+                );
                 complete = priced.complete;
                 if priced.certificate.bound > centre.bound {
                     centre = priced.certificate;
@@ -149,7 +182,20 @@ impl<'a> Relaxation<'a> {
             if accuracy.purpose == Purpose::Root {
                 self.board.update(|standing| standing.lp_value = Some(lp.value));
                 self.board.prove(centre.bound);
-                if self.problem.unit_count() as f64 >= knob("TRACE", 1e9) { eprintln!("r{round} lp {:.2} lb {:.2} ub {:.2} rad {radius:.2} conf {} compl {complete} add {added} cuts {} lp {:?} w{} price {:?} w{}", lp.value, centre.bound, cutoff, lp.is_confined, self.master.cut_count(), t1, (w1-w0)/MILLISECOND, t0.elapsed()-t1, (self.budget.spent()-w1)/MILLISECOND); }
+                if self.problem.unit_count() as f64 >= knob("TRACE", 1e9) {
+                    eprintln!(
+                        "r{round} lp {:.2} lb {:.2} ub {:.2} conf {} compl {complete} add {added} cuts {} lp {:?} w{} price {:?} w{}",
+                        lp.value,
+                        centre.bound,
+                        cutoff,
+                        lp.presses.iter().filter(|p| **p).count(),
+                        self.master.cut_count(),
+                        t1,
+                        (w1 - w0) / MILLISECOND,
+                        t0.elapsed() - t1,
+                        (self.budget.spent() - w1) / MILLISECOND
+                    );
+                }
             }
             self.limit_pool(&centre);
 
@@ -158,9 +204,12 @@ impl<'a> Relaxation<'a> {
             if is_cut_off(&centre) || (is_done && !lp.is_confined) || round >= accuracy.max_rounds {
                 return Ok(Some(Relaxed { certificate: centre, lp }));
             }
-            if is_stuck && lp.is_confined {
-                radius *= 3.0;
-            }
+            let (pressed, free) = if is_stuck { (3.0, 1.5) } else { (knob("GROW", 1.3), 1.0) };
+            radii
+                .iter_mut()
+                .zip(&lp.presses)
+                .for_each(|(radius, &presses)| *radius *= if presses { pressed } else { free });
+            unit_limit *= free;
             if !complete {
                 self.try_harder();
             }
@@ -169,7 +218,12 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Like [`Self::solve`], from multipliers that were certified under other restrictions.
-    pub fn solve_from(&mut self, restrictions: &Restrictions, parent: &Certificate, accuracy: Accuracy) -> Result<Option<Relaxed>, SolverError> {
+    pub fn solve_from(
+        &mut self,
+        restrictions: &Restrictions,
+        parent: &Certificate,
+        accuracy: Accuracy,
+    ) -> Result<Option<Relaxed>, SolverError> {
         // More restrictions only raise the floors, so the parent's still hold.
         let bound = parent.duals.bound(self.problem, restrictions, &parent.floors);
         self.solve(restrictions, &Certificate { bound, ..parent.clone() }, accuracy)
@@ -187,7 +241,8 @@ impl<'a> Relaxation<'a> {
         let Some(pricer) = &mut self.pricer else { return (Vec::new(), true) };
         let cutoffs: Vec<Cost> = root.floors.iter().map(|floor| floor + margin).collect();
         let (restrictions, goal) = (self.problem.restrictions(), Goal::All { count, margin });
-        let listed = pricer.price(&PricingRequest { duals: &root.duals, restrictions, cutoffs: &cutoffs, goal, effort }, self.budget);
+        let listed = pricer
+            .price(&PricingRequest { duals: &root.duals, restrictions, cutoffs: &cutoffs, goal, effort }, self.budget);
         let complete = listed.iter().all(|priced| priced.complete);
         (listed.into_iter().flat_map(|priced| priced.columns).collect(), complete)
     }

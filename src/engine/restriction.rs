@@ -155,9 +155,12 @@ impl Restrictions {
         self.forbids_arcs
     }
 
+    pub fn bars(&self, task: TaskIx, server: Server) -> bool {
+        self.tasks[task].barred.contains(&server)
+    }
+
     pub fn allows(&self, task: TaskIx, server: Server) -> bool {
-        let rules = &self.tasks[task];
-        rules.owner.is_none_or(|owner| owner == server) && !rules.barred.contains(&server)
+        self.owner(task).is_none_or(|owner| owner == server) && !self.bars(task, server)
     }
 
     /// Whether a tour may go straight from one task to another; `None` is its start or its end.

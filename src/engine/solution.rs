@@ -57,7 +57,8 @@ impl Solution {
 
     /// The independent pieces in which `other` differs. Each can be adopted without the rest.
     fn differences(&self, problem: &dyn Problem, other: &Self) -> Vec<Difference> {
-        let mut seen: Vec<bool> = self.tours.iter().zip(&other.tours).map(|(old, new)| old.tasks == new.tasks).collect();
+        let mut seen: Vec<bool> =
+            self.tours.iter().zip(&other.tours).map(|(old, new)| old.tasks == new.tasks).collect();
         let mut differences = Vec::new();
         for first in UnitIx::all(seen.len()) {
             if std::mem::replace(&mut seen[first], true) {

@@ -37,6 +37,7 @@ struct Interleaved<'a> {
     proof_budget: &'a Budget<'a>,
     /// Work on improving for each step of work on the proof.
     ratio: f64,
+    has_dived: bool,
 }
 
 impl Companion for Interleaved<'_> {
@@ -45,10 +46,17 @@ impl Companion for Interleaved<'_> {
         *self.guide.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(guide);
     }
 
+    fn dived(&mut self) {
+        self.has_dived = true;
+    }
+
     fn pause(&mut self) -> Result<(), SolverError> {
         let due = (self.ratio * self.proof_budget.spent() as f64) as Work;
-        while self.improver.work_done() < due && !self.proof_budget.is_over() {
-            self.improver.step(self.guide.get().as_deref())?;
+        // While plans improve readily, that closes the gap faster than the proof would.
+        let mut patience = if std::mem::take(&mut self.has_dived) { knob("PAT", 3.0) as usize } else { 0 };
+        while (patience > 0 || self.improver.work_done() < due) && !self.proof_budget.is_over() {
+            let improved = self.improver.step(self.guide.get().as_deref())?;
+            patience = if improved { knob("PAT", 3.0) as usize } else { patience.saturating_sub(1) };
         }
         Ok(())
     }
@@ -64,7 +72,18 @@ impl Drop for EndOnExit<'_> {
 }
 
 /// Improves the board's plan and bound until `budget`, which must be the board's own, is over.
-pub fn solve(problem: &dyn Problem, board: &Board, budget: &Budget, threads: usize, seed: u64, memory: Memory) -> Result<Memory, SolverError> {
+pub fn solve(
+    problem: &dyn Problem,
+    board: &Board,
+    budget: &Budget,
+    threads: usize,
+    seed: u64,
+    memory: Memory,
+) -> Result<Memory, SolverError> {
+    if knob("LS", 0.0) > 0.0 {
+        board.offer(&problem.improve(&board.best(), knob("LS", 0.0) as u64 * MILLISECOND, seed, budget));
+        return Ok(memory);
+    }
     if problem.unit_count() == 0 {
         board.prove(board.best().cost());
         return Ok(memory);
@@ -73,7 +92,11 @@ pub fn solve(problem: &dyn Problem, board: &Board, budget: &Budget, threads: usi
     std::thread::scope(|scope| {
         let guide = &guide;
         let helpers: Vec<_> = (1..threads as u64)
-            .map(|helper| scope.spawn(move || help(Improver::new(problem, board, budget, seed.wrapping_add(helper)), guide, budget)))
+            .map(|helper| {
+                scope.spawn(move || {
+                    help(Improver::new(problem, board, budget, seed.wrapping_add(helper)), guide, budget)
+                })
+            })
             .collect();
         let remembered = {
             let _end = EndOnExit(budget);
@@ -83,7 +106,7 @@ pub fn solve(problem: &dyn Problem, board: &Board, budget: &Budget, threads: usi
                 improver.step(None)?;
             }
             let ratio = if threads == 1 { 1.0 } else { knob("RATIO", 0.0) };
-            let mut companion = Interleaved { improver, guide, proof_budget: &proof_budget, ratio };
+            let mut companion = Interleaved { improver, guide, proof_budget: &proof_budget, ratio, has_dived: false };
             prove(problem, board, &proof_budget, threads, memory, &mut companion)
         };
         for helper in helpers {
@@ -101,21 +124,29 @@ fn help(mut improver: Improver, guide: &SharedGuide, budget: &Budget) -> Result<
         let allowance = 60 * MILLISECOND + began.elapsed().as_nanos() as Work / 2;
         match guide.get() {
             None if improver.work_done() > allowance => std::thread::sleep(Duration::from_millis(2)),
-            guide => improver.step(guide.as_deref())?,
+            guide => drop(improver.step(guide.as_deref())?),
         }
     }
     Ok(())
 }
 
-fn prove(problem: &dyn Problem, board: &Board, budget: &Budget, threads: usize, memory: Memory, companion: &mut dyn Companion) -> Result<Memory, SolverError> {
+fn prove(
+    problem: &dyn Problem,
+    board: &Board,
+    budget: &Budget,
+    threads: usize,
+    memory: Memory,
+    companion: &mut dyn Companion,
+) -> Result<Memory, SolverError> {
     let Some(pricer) = problem.pricer(threads, budget) else { return Ok(memory) };
     let mut relaxation = Relaxation::new(problem, pricer, board, budget)?;
     memory.columns.iter().for_each(|column| relaxation.pool.add(column));
     let mut prices = marginal_prices(problem, &board.best());
+    prices.iter_mut().for_each(|p| *p *= knob("P0", 0.6));
     prices.iter_mut().zip(&memory.prices).for_each(|(price, known)| *price = known.unwrap_or(*price));
 
-    let ascent_steps = if memory.prices.is_empty() { knob("STEPS", 60.0) as usize } else { 5 };
-    let scale = Scale { ascent_steps, listed_tours: 200_000, listing_work: 100 * MILLISECOND, cut_rounds: 50 };
+    let ascent_steps = if memory.prices.is_empty() { knob("STEPS", 25.0) as usize } else { 5 };
+    let scale = Scale { ascent_steps, listed_tours: 600_000, listing_work: 3000 * MILLISECOND, cut_rounds: 50 };
     Proof::new(&mut relaxation, scale, companion).run(prices)?;
 
     let Some(prices) = board.standing().prices else { return Ok(memory) };

@@ -53,13 +53,17 @@ impl Tree {
             return Ok(Vec::new());
         }
         let restrictions = relaxation.problem.restrictions().with(&node.decisions);
-        let Some(mut relaxed) = relaxation.solve_from(&restrictions, &node.parent, NODE)? else { return Ok(vec![node]) };
+        let Some(mut relaxed) = relaxation.solve_from(&restrictions, &node.parent, NODE)? else {
+            return Ok(vec![node]);
+        };
         let tasks = relaxation.problem.task_count();
         if relaxed.certificate.bound < board.cutoff() && relaxation.master.cut_count() < tasks {
             let cuts = cuts::separate(&relaxed.lp.support, 5 + tasks / 10, relaxation.budget);
             if !cuts.is_empty() {
                 relaxation.master.add_cuts(&cuts)?;
-                let Some(tighter) = relaxation.solve(&restrictions, &relaxed.certificate, NODE)? else { return Ok(vec![node]) };
+                let Some(tighter) = relaxation.solve(&restrictions, &relaxed.certificate, NODE)? else {
+                    return Ok(vec![node]);
+                };
                 relaxed = tighter;
             }
         }
@@ -68,8 +72,12 @@ impl Tree {
         let certificate = Arc::new(relaxed.certificate);
         let trials = if node.decisions.len() < 6 { knob("SB1", 10.0) } else { knob("SB2", 4.0) } as usize;
         let is_open = certificate.bound < board.cutoff();
-        let question = if is_open { self.brancher.choose(relaxation, &restrictions, &relaxed.lp, trials)? } else { None };
-        let child = |answer: Vec<Restriction>| Node { decisions: [node.decisions.clone(), answer].concat(), parent: certificate.clone() };
+        let question =
+            if is_open { self.brancher.choose(relaxation, &restrictions, &relaxed.lp, trials)? } else { None };
+        let child = |answer: Vec<Restriction>| Node {
+            decisions: [node.decisions.clone(), answer].concat(),
+            parent: certificate.clone(),
+        };
         Ok(match question {
             Some(question) => question.answers().map(child).into(),
             // Either it is bounded out, which the next visit sees, or pricing must go on.

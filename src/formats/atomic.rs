@@ -18,9 +18,12 @@ fn stage(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
     }
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
-    builder.permissions(target.metadata().map_or(std::os::unix::fs::PermissionsExt::from_mode(0o666), |old| old.permissions()));
+    builder.permissions(
+        target.metadata().map_or(std::os::unix::fs::PermissionsExt::from_mode(0o666), |old| old.permissions()),
+    );
     // The temporary name would only confuse the message.
-    let staged = builder.tempfile_in(target.parent().unwrap_or(&target)).map_err(|error| io::Error::from(error.kind()))?;
+    let staged =
+        builder.tempfile_in(target.parent().unwrap_or(&target)).map_err(|error| io::Error::from(error.kind()))?;
     Ok((staged, target))
 }
 

@@ -19,7 +19,9 @@ pub fn parse_json<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, Inpu
         Ok(value) => return Ok(value),
         Err(error) => error,
     };
-    let path = serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(text)).err().map(|error| error.path().to_string());
+    let path = serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(text))
+        .err()
+        .map(|error| error.path().to_string());
     let position = format!("line {} column {}", error.line(), error.column());
     let message = error.to_string();
     let message = message.strip_suffix(&format!(" at {position}")).unwrap_or(&message);
@@ -44,7 +46,14 @@ fn reword(message: &str) -> String {
     } else if message.starts_with("unknown variant") {
         "value"
     } else {
-        let plain = [("field", "key"), ("f64", "a number"), ("usize", "a whole number from 0"), ("a sequence", "a list"), ("sequence", "list"), ("map", "object")];
+        let plain = [
+            ("field", "key"),
+            ("f64", "a number"),
+            ("usize", "a whole number from 0"),
+            ("a sequence", "a list"),
+            ("sequence", "list"),
+            ("map", "object"),
+        ];
         // What the user wrote stands in quotes, and stays as it is.
         let reword_part = |(index, part): (usize, &str)| match index % 2 {
             0 => plain.iter().fold(part.to_owned(), |text, (from, to)| text.replace(from, to)),

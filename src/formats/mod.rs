@@ -2,15 +2,17 @@
 
 mod atomic;
 mod json;
+mod tables;
 mod text;
 
 use std::path::Path;
 
 pub(crate) use atomic::{check_writable, write_atomically};
 pub(crate) use json::{parse_json, to_json};
+pub(crate) use tables::{Cell, to_csv};
 pub(crate) use text::{decode, read_bytes};
 
-use crate::roadside::{Case, Flaw, Proposal, Scenario};
+use crate::roadside::{Case, Flaw, Scenario};
 
 /// A file that cannot be used: which, where in it, and why.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -42,12 +44,12 @@ pub(crate) fn read_case(path: &Path) -> Result<Case, InputError> {
     parse_case(&path.display().to_string(), &read_bytes(path)?)
 }
 
-pub(crate) fn read_proposal(path: &Path) -> Result<Proposal, InputError> {
+pub(crate) fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, InputError> {
     let file = path.display().to_string();
     parse_json(&file, &decode(&file, &read_bytes(path)?)?)
 }
 
 /// The built-in demo.
-pub(crate) fn demo() -> Result<Case, InputError> {
-    parse_case("demo", include_bytes!("../../assets/demo.json"))
+pub(crate) fn demo() -> Case {
+    parse_case("demo", include_bytes!("../../assets/demo.json")).expect("the demo is valid")
 }

@@ -28,6 +28,16 @@ impl Override {
         }
     }
 
+    /// What is left of it once one of its events is gone.
+    pub fn without(&self, gone: &str) -> Option<Self> {
+        let events: Vec<String> = self.events().iter().filter(|event| *event != gone).cloned().collect();
+        match self {
+            Self::Head { unit, .. } if !events.is_empty() => Some(Self::Head { unit: unit.clone(), events }),
+            Self::Lock { unit, .. } => Some(Self::Lock { unit: unit.clone(), events }),
+            _ => None,
+        }
+    }
+
     /// The unit or contractor that it names.
     pub fn server(&self) -> Option<&str> {
         match self {
@@ -48,9 +58,9 @@ impl fmt::Display for Override {
         match self {
             Self::Assign { event, to } => write!(formatter, "assign {event} to {to}"),
             Self::Forbid { event, to } => write!(formatter, "forbid {event} for {to}"),
-            Self::Follow { events: [first, second] } => write!(formatter, "follow {first} directly with {second}"),
-            Self::Head { unit, events } => write!(formatter, "head {unit}'s tour with {}", events.join(", ")),
-            Self::Lock { unit, events } if events.is_empty() => write!(formatter, "lock {unit} to drive home"),
+            Self::Follow { events: [first, second] } => write!(formatter, "{second} follows {first}"),
+            Self::Head { unit, events } => write!(formatter, "{unit} starts with {}", events.join(", ")),
+            Self::Lock { unit, events } if events.is_empty() => write!(formatter, "send {unit} home"),
             Self::Lock { unit, events } => write!(formatter, "lock {unit} to {}", events.join(", ")),
         }
     }

@@ -63,6 +63,10 @@ impl Instant {
         format!("{:02}:{:02}", time.hour(), time.minute())
     }
 
+    pub(crate) fn date_and_time(self) -> String {
+        self.offset.to_datetime(self.timestamp).strftime("%Y-%m-%d %H:%M:%S").to_string()
+    }
+
     pub(crate) fn second_of_day(self) -> Seconds {
         (self.timestamp.as_second() + Seconds::from(self.offset.seconds())).rem_euclid(86_400)
     }

@@ -22,6 +22,15 @@ pub enum Provider {
     Contractor(usize),
 }
 
+impl Provider {
+    pub fn unit(self) -> Option<UnitIx> {
+        match self {
+            Self::Unit(unit) => Some(unit),
+            Self::Contractor(_) => None,
+        }
+    }
+}
+
 /// A way to deal with an event without a unit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fallback {
@@ -45,8 +54,13 @@ impl Ground {
     pub fn new(scenario: &Scenario) -> Result<Arc<Self>, Flaw> {
         scenario.validate()?;
         let network = Arc::new(Network::new(scenario));
-        let units = scenario.units.iter().zip(network.units()).map(|(unit, index)| (unit.id.clone(), Provider::Unit(index)));
-        let contractors = scenario.contractors.iter().enumerate().map(|(index, contractor)| (contractor.id.clone(), Provider::Contractor(index)));
+        let units =
+            scenario.units.iter().zip(network.units()).map(|(unit, index)| (unit.id.clone(), Provider::Unit(index)));
+        let contractors = scenario
+            .contractors
+            .iter()
+            .enumerate()
+            .map(|(index, contractor)| (contractor.id.clone(), Provider::Contractor(index)));
         Ok(Arc::new(Self {
             neighbours: Arc::new(Neighbours::new(scenario.events.len())),
             shortcuts: Arc::default(),
@@ -71,10 +85,7 @@ impl Ground {
     }
 
     pub fn unit(&self, id: &str) -> Option<UnitIx> {
-        match self.provider(id)? {
-            Provider::Unit(unit) => Some(unit),
-            Provider::Contractor(_) => None,
-        }
+        self.provider(id)?.unit()
     }
 
     pub fn event_id(&self, task: TaskIx) -> &str {
@@ -100,7 +111,8 @@ impl Ground {
 
     /// `None` if the contractor lacks a skill or a road.
     pub fn contract(&self, contractor: usize, task: TaskIx) -> Option<Fallback> {
-        let (firm, event, job) = (&self.scenario.contractors[contractor], &self.scenario.events[task], &self.network.jobs[task]);
+        let (firm, event, job) =
+            (&self.scenario.contractors[contractor], &self.scenario.events[task], &self.network.jobs[task]);
         let leg = firm.position.map_or(0, |position| self.scenario.travel.leg(position, event.position));
         (leg != NO_WAY && event.missing_skill(&firm.skills).is_none()).then(|| {
             let start = job.release.max(0) + firm.response_min.seconds() + Seconds::from(leg);
@@ -121,7 +133,8 @@ pub struct Case {
 
 impl Case {
     pub fn of(scenario: &Scenario) -> Result<Self, Flaw> {
-        Self::new(Ground::new(scenario)?, scenario.overrides.clone()).map_err(|conflict| conflict.flaw(&scenario.overrides))
+        Self::new(Ground::new(scenario)?, scenario.overrides.clone())
+            .map_err(|conflict| conflict.flaw(&scenario.overrides))
     }
 
     pub fn new(ground: Arc<Ground>, overrides: Vec<Override>) -> Result<Self, Conflict> {

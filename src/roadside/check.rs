@@ -40,8 +40,16 @@ pub struct ProposedDeferral {
 impl From<&Plan> for Proposal {
     fn from(plan: &Plan) -> Self {
         Self {
-            tours: plan.tours.iter().map(|tour| ProposedTour { unit: tour.unit.clone(), events: tour.events.clone() }).collect(),
-            contracted: plan.contracted.iter().map(|job| ProposedContract { event: job.event.clone(), contractor: job.contractor.clone() }).collect(),
+            tours: plan
+                .tours
+                .iter()
+                .map(|tour| ProposedTour { unit: tour.unit.clone(), events: tour.events.clone() })
+                .collect(),
+            contracted: plan
+                .contracted
+                .iter()
+                .map(|job| ProposedContract { event: job.event.clone(), contractor: job.contractor.clone() })
+                .collect(),
             deferred: plan.deferred.iter().map(|job| ProposedDeferral { event: job.event.clone() }).collect(),
             cost: Some(plan.cost),
             lower_bound: plan.lower_bound,
@@ -75,13 +83,16 @@ pub fn check(case: &Case, proposal: &Proposal) -> Verdict {
 
     let (mut tours, mut tour_counts) = (Vec::new(), vec![0; ground.network.vehicles.len()]);
     for tour in &proposal.tours {
-        let tasks: Vec<TaskIx> = tour.events.iter().filter_map(|id| find_event(id, &tour.unit, &mut violations)).collect();
+        let tasks: Vec<TaskIx> =
+            tour.events.iter().filter_map(|id| find_event(id, &tour.unit, &mut violations)).collect();
         let Some(unit) = ground.unit(&tour.unit) else {
             violations.push(format!("there is no unit \"{}\"", tour.unit));
             continue;
         };
         tour_counts[unit] += 1;
-        violations.extend(case.instance.drive(unit, &tasks, |_| {}).err().map(|obstacle| wording::obstacle(ground, unit, obstacle)));
+        violations.extend(
+            case.instance.drive(unit, &tasks, |_| {}).err().map(|obstacle| wording::obstacle(ground, unit, obstacle)),
+        );
         tours.push(report::tour(ground, unit, &tasks));
     }
     let mut fallbacks = Vec::new();
@@ -103,7 +114,8 @@ pub fn check(case: &Case, proposal: &Proposal) -> Verdict {
         violations.push(format!("unit {} has {count} tours instead of one", ground.unit_id(unit)));
     }
     for (task, servers) in ground.network.tasks().zip(&servers).filter(|(_, servers)| servers.len() != 1) {
-        let trouble = if servers.is_empty() { "is missing".to_owned() } else { format!("appears {} times", servers.len()) };
+        let trouble =
+            if servers.is_empty() { "is missing".to_owned() } else { format!("appears {} times", servers.len()) };
         violations.push(format!("event {} {trouble}", ground.event_id(task)));
     }
     let serves = |event: &str, server: &str| ground.task(event).is_some_and(|task| servers[task].contains(&server));
@@ -135,7 +147,8 @@ fn false_claims(proposal: &Proposal, cost: Cost) -> impl Iterator<Item = String>
     let tolerance = 0.01 + 1e-7 * cost;
     let claimed = proposal.cost.filter(|claimed| (claimed - cost).abs() > tolerance);
     let bound = proposal.lower_bound.filter(|&bound| bound > cost + tolerance);
-    let is_overstated = proposal.status == Some(Status::Optimal) && !proposal.lower_bound.is_some_and(|bound| is_optimal(cost, bound));
+    let is_overstated =
+        proposal.status == Some(Status::Optimal) && !proposal.lower_bound.is_some_and(|bound| is_optimal(cost, bound));
     [
         claimed.map(|claimed| format!("the plan says that it costs {claimed:.2}, but it costs {cost:.2}")),
         bound.map(|bound| format!("the lower bound {bound:.2} is above the cost {cost:.2}")),

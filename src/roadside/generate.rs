@@ -9,9 +9,11 @@ use crate::model::{Instant, Minutes, Place, Seconds};
 use crate::towns::{Town, towns};
 use crate::travel::Travel;
 
-const SKILLS: [(&str, f64, f64); 4] = [("battery", 0.45, 0.97), ("mechanical", 0.42, 0.9), ("lockout", 0.08, 0.6), ("tow", 0.05, 0.25)];
+const SKILLS: [(&str, f64, f64); 4] =
+    [("battery", 0.45, 0.97), ("mechanical", 0.42, 0.9), ("lockout", 0.08, 0.6), ("tow", 0.05, 0.25)];
 /// Calls in each hour of a day, relative to each other.
-const DAY_PROFILE: [f64; 24] = [2., 1., 1., 1., 1., 3., 7., 11., 12., 11., 9., 8., 8., 8., 8., 9., 10., 10., 8., 6., 5., 4., 3., 2.];
+const DAY_PROFILE: [f64; 24] =
+    [2., 1., 1., 1., 1., 3., 7., 11., 12., 11., 9., 8., 8., 8., 8., 9., 10., 10., 8., 6., 5., 4., 3., 2.];
 const SHIFT: Seconds = 510 * 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -91,7 +93,8 @@ pub fn generate(class: LoadClass, seed: u64, events: Option<usize>, units: Optio
         _ => format!("{}-{events}x{units}-seed{seed}", format!("{class:?}").to_lowercase()),
     };
     let is_city = generator.recipe.is_city;
-    let mut scenario = Scenario::new(name, now, Travel::Crow { speed_kmh: if is_city { 35.0 } else { 55.0 }, detour: 1.3 });
+    let mut scenario =
+        Scenario::new(name, now, Travel::Crow { speed_kmh: if is_city { 35.0 } else { 55.0 }, detour: 1.3 });
     // In ZIBDIP's data an hour late costs as much as 20 hours of driving, three contractors or three hours of overtime.
     (scenario.lateness, scenario.rates.overtime_per_min) = match class {
         _ if is_city => (Lateness { per_min: 0.1, per_min2: 0.045 }, None),
@@ -103,7 +106,11 @@ pub fn generate(class: LoadClass, seed: u64, events: Option<usize>, units: Optio
     let mut calls: Vec<Event> = (0..events).map(|_| generator.event()).collect();
     calls.sort_by_key(|event| event.release.since(now));
     let digits = events.to_string().len();
-    scenario.events = calls.into_iter().zip(1..).map(|(event, number)| Arc::new(Event { id: format!("E{number:0digits$}"), ..event })).collect();
+    scenario.events = calls
+        .into_iter()
+        .zip(1..)
+        .map(|(event, number)| Arc::new(Event { id: format!("E{number:0digits$}"), ..event }))
+        .collect();
     scenario
 }
 
@@ -129,20 +136,24 @@ impl Generator {
         let radius = spread_km * (-2.0 * (1.0 - self.rng.f64()).ln()).sqrt() / 111.2;
         let (north, east) = self.between(0.0, std::f64::consts::TAU).sin_cos();
         let round = |degrees: f64| (degrees * 1e5).round() / 1e5;
-        Place::new(round(centre.lat + radius * north), round(centre.lon + radius * east / centre.lat.to_radians().cos()))
+        Place::new(
+            round(centre.lat + radius * north),
+            round(centre.lon + radius * east / centre.lat.to_radians().cos()),
+        )
     }
 
     /// A place in or near a town, larger towns being likelier.
     fn place(&mut self) -> (Place, &'static Town) {
         let is_city = self.recipe.is_city;
-        let weight = |town: &Town| if is_city && !town.is_in_conurbation() { 0.0 } else { f64::from(town.thousands).powf(0.75) };
+        let weight =
+            |town: &Town| if is_city && !town.is_in_conurbation() { 0.0 } else { f64::from(town.thousands).powf(0.75) };
         let town = &towns()[self.weighted(towns().iter().map(weight))];
         let spread = 0.7 + f64::from(town.thousands).sqrt() / 9.0;
         let place = match self.class {
             LoadClass::Uniform => {
- let anywhere = Place::new(self.between(49.2, 49.9), self.between(8.0, 9.0));
- self.near(anywhere, 0.0)
- }
+                let anywhere = Place::new(self.between(49.2, 49.9), self.between(8.0, 9.0));
+                self.near(anywhere, 0.0)
+            }
             _ => self.near(town.place, if is_city { spread } else { 3.0 * spread }),
         };
         (place, town)
@@ -161,11 +172,16 @@ impl Generator {
             _ => self.minutes_from_now(45.0, 420.0),
         };
         let shift_end = shift_end.plus(-shift_end.since(self.now) % 900);
-        let position = if self.class == LoadClass::Day { home } else { self.near(home, if self.recipe.is_city { 3.0 } else { 7.0 }) };
+        let position = if self.class == LoadClass::Day {
+            home
+        } else {
+            self.near(home, if self.recipe.is_city { 3.0 } else { 7.0 })
+        };
         let mut unit = Unit::new(format!("U{number:02}"), position, shift_end.plus(-SHIFT), shift_end);
         unit.home = Some(home).filter(|home| *home != position);
         unit.label = (self.class == LoadClass::Demo).then(|| town.name.to_owned());
-        unit.available_from = (self.class != LoadClass::Day && self.rng.bool()).then(|| self.minutes_from_now(0.0, 20.0));
+        unit.available_from =
+            (self.class != LoadClass::Day && self.rng.bool()).then(|| self.minutes_from_now(0.0, 20.0));
         unit.skills = SKILLS.iter().filter(|skill| self.rng.f64() < skill.2).map(|skill| skill.0.to_owned()).collect();
         if self.class == LoadClass::Mixed {
             unit.travel_factor = [1.0, 1.0, 0.9, 1.25][self.rng.usize(..4)];
@@ -196,7 +212,11 @@ impl Generator {
     fn event(&mut self) -> Event {
         let (position, town) = self.place();
         let (first, last) = self.recipe.releases;
-        let release = if self.class == LoadClass::Day { self.now.plus(Minutes(self.time_of_day()).seconds()) } else { self.minutes_from_now(first, last) };
+        let release = if self.class == LoadClass::Day {
+            self.now.plus(Minutes(self.time_of_day()).seconds())
+        } else {
+            self.minutes_from_now(first, last)
+        };
         let promise = match self.class {
             LoadClass::Demo => 40,
             LoadClass::Low => 45,

@@ -2,6 +2,7 @@
 
 mod case;
 mod check;
+mod explain;
 mod generate;
 mod instance;
 mod methods;
@@ -24,11 +25,11 @@ pub mod wording;
 
 pub use case::{Case, Ground, Provider};
 pub use check::{Proposal, Verdict, check};
+pub use explain::Alternative;
 pub use generate::{LoadClass, generate};
 use instance::Instance;
 pub use methods::Method;
-pub use overrides::Conflict;
+
 pub use scenario::{Event, Scenario, Unit};
 pub use solver::{Ending, Options, Run, panic_message, solve};
 pub use validate::{Flaw, MAX_EVENTS, MAX_UNITS};
-pub use warm::Experience;

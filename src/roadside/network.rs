@@ -63,7 +63,7 @@ impl Vehicle {
     }
 
     /// Drives `leg` from `free_at`, waits for the release, and serves.
-    #[inline]
+    #[inline(always)]
     pub fn visit(&self, free_at: Seconds, leg: Leg, job: &Job) -> Visit {
         let arrival = free_at + self.drive_time(leg);
         let start = arrival.max(job.release);
@@ -78,7 +78,7 @@ impl Vehicle {
     }
 
     /// Drives `leg` home from `free_at`.
-    #[inline]
+    #[inline(always)]
     pub fn homecoming(&self, free_at: Seconds, leg: Leg) -> Visit {
         let home = free_at + self.drive_time(leg);
         let driving = self.rates.drive_per_min * in_minutes(home - free_at);
@@ -96,7 +96,7 @@ pub struct Visit {
 }
 
 impl Visit {
-    #[inline]
+    #[inline(always)]
     pub fn cost(&self) -> Cost {
         let Breakdown { driving, waiting, service, lateness, overtime, .. } = self.costs;
         driving + waiting + service + lateness + overtime
@@ -109,7 +109,10 @@ pub enum Obstacle {
     /// It lacks a skill, or is out of service.
     Unable(TaskIx),
     /// `None` is its position, or its home.
-    NoRoad { from: Option<TaskIx>, to: Option<TaskIx> },
+    NoRoad {
+        from: Option<TaskIx>,
+        to: Option<TaskIx>,
+    },
     Overtime(Seconds),
 }
 
@@ -132,7 +135,10 @@ impl Network {
             release: event.release.since(*now),
             deadline: event.deadline.since(*now),
             service: event.service_min.seconds(),
-            lateness: Lateness { per_min: event.priority * lateness.per_min, per_min2: event.priority * lateness.per_min2 },
+            lateness: Lateness {
+                per_min: event.priority * lateness.per_min,
+                per_min2: event.priority * lateness.per_min2,
+            },
         });
         let vehicles = units.iter().map(|unit| Vehicle {
             leaves: unit.shift_start.since(*now).max(unit.available_from.map_or(0, |from| from.since(*now))).max(0),
@@ -146,10 +152,17 @@ impl Network {
         let mut able = Vec::with_capacity(units.len() * events.len());
         for unit in units {
             let skilled = || events.iter().map(|event| event.missing_skill(&unit.skills).is_none()).collect();
-            able.extend(by_skills.entry(&unit.skills).or_insert_with(skilled).iter().map(|&skilled| skilled && !unit.out_of_service));
+            able.extend(
+                by_skills
+                    .entry(&unit.skills)
+                    .or_insert_with(skilled)
+                    .iter()
+                    .map(|&skilled| skilled && !unit.out_of_service),
+            );
         }
         let places: Vec<Place> = events.iter().map(|event| event.position).collect();
-        let (positions, homes): (Vec<Place>, Vec<Place>) = units.iter().map(|unit| (unit.position, unit.home())).unzip();
+        let (positions, homes): (Vec<Place>, Vec<Place>) =
+            units.iter().map(|unit| (unit.position, unit.home())).unzip();
         Self {
             jobs: jobs.collect(),
             vehicles: vehicles.collect(),
@@ -188,7 +201,7 @@ impl Network {
     }
 
     /// `None` is the unit's position as origin, and its home as destination.
-    #[inline]
+    #[inline(always)]
     pub fn leg(&self, unit: UnitIx, from: Option<TaskIx>, to: Option<TaskIx>) -> Leg {
         match (from, to) {
             (Some(from), Some(to)) => self.between.get(from.get(), to.get()),
@@ -199,18 +212,26 @@ impl Network {
     }
 
     /// One step of a tour: to an event, or home.
-    #[inline]
+    #[inline(always)]
     pub fn step(&self, unit: UnitIx, free_at: Seconds, from: Option<TaskIx>, to: Option<TaskIx>) -> Option<Visit> {
         let (vehicle, leg) = (&self.vehicles[unit], self.leg(unit, from, to));
-        (leg != NO_WAY).then(|| match to {
+        if leg == NO_WAY {
+            return None;
+        }
+        Some(match to {
             Some(task) => vehicle.visit(free_at, leg, &self.jobs[task]),
             None => vehicle.homecoming(free_at, leg),
         })
     }
 
     /// Prices a tour, showing `observe` each stop and then the homecoming. The overtime cap is the caller's to check.
-    #[inline]
-    pub fn drive(&self, unit: UnitIx, tasks: &[TaskIx], mut observe: impl FnMut(&Visit)) -> Result<(Cost, Seconds), Obstacle> {
+    #[inline(always)]
+    pub fn drive(
+        &self,
+        unit: UnitIx,
+        tasks: &[TaskIx],
+        mut observe: impl FnMut(&Visit),
+    ) -> Result<(Cost, Seconds), Obstacle> {
         let (mut from, mut clock, mut cost) = (None, self.vehicles[unit].leaves, 0.0);
         for to in tasks.iter().copied().map(Some).chain([None]) {
             if let Some(task) = to.filter(|&task| !self.is_able(unit, task)) {

@@ -30,8 +30,13 @@ impl Conflict {
         let Some((&last, others)) = self.culprits.split_last() else {
             return Flaw::new(format_args!("units[{}]", self.unit.map_or(0, UnitIx::get)), &self.cause);
         };
-        let others: Vec<String> = others.iter().take(8).map(|&other| format!("overrides[{other}] ({})", overrides[other])).collect();
-        let clash = if others.is_empty() { "is impossible".to_owned() } else { format!("conflicts with {}", others.join(" and ")) };
+        let others: Vec<String> =
+            others.iter().take(8).map(|&other| format!("overrides[{other}] ({})", overrides[other])).collect();
+        let clash = if others.is_empty() {
+            "is impossible".to_owned()
+        } else {
+            format!("conflicts with {}", others.join(" and "))
+        };
         Flaw::new(format_args!("overrides[{last}]"), format_args!("\"{}\" {clash}: {}", overrides[last], self.cause))
     }
 }
@@ -71,7 +76,8 @@ impl Rules {
         {
             return contract;
         }
-        let allowed = (0..ground.scenario().contractors.len()).filter(|&contractor| !self.bans.contains_key(&(task, Provider::Contractor(contractor))));
+        let allowed = (0..ground.scenario().contractors.len())
+            .filter(|&contractor| !self.bans.contains_key(&(task, Provider::Contractor(contractor))));
         let contracts = allowed.filter_map(|contractor| ground.contract(contractor, task));
         contracts.fold(ground.deferral(task), |best, contract| if contract.cost < best.cost { contract } else { best })
     }
@@ -100,7 +106,11 @@ impl Rules {
             (_, Provider::Contractor(_)) => return Err(alone(format!("{id} is a contractor, and has no tour"))),
             (_, Provider::Unit(unit)) => {
                 self.check_prefix(overrides, unit, position)?;
-                if matches!(rule, Override::Lock { .. }) { Restriction::Lock(unit, tasks) } else { Restriction::Head(unit, tasks) }
+                if matches!(rule, Override::Lock { .. }) {
+                    Restriction::Lock(unit, tasks)
+                } else {
+                    Restriction::Head(unit, tasks)
+                }
             }
         };
         self.restrictions.add(restriction);
@@ -113,7 +123,12 @@ impl Rules {
         }
         let (owner, earlier) = *self.owners.entry(task).or_insert((provider, position));
         if owner != provider {
-            let cause = format!("{} cannot go to both {} and {}", ground.event_id(task), ground.provider_id(owner), ground.provider_id(provider));
+            let cause = format!(
+                "{} cannot go to both {} and {}",
+                ground.event_id(task),
+                ground.provider_id(owner),
+                ground.provider_id(provider)
+            );
             return Err(Conflict::new([earlier, position], cause));
         }
         if let Provider::Unit(unit) = provider {
@@ -125,7 +140,8 @@ impl Rules {
     fn check_ban(&self, ground: &Ground, task: TaskIx, provider: Provider) -> Result<(), Conflict> {
         match (self.owners.get(&task), self.bans.get(&(task, provider))) {
             (Some(&(owner, given)), Some(&banned)) if owner == provider => {
-                let cause = format!("{} must and must not serve {}", ground.provider_id(provider), ground.event_id(task));
+                let cause =
+                    format!("{} must and must not serve {}", ground.provider_id(provider), ground.event_id(task));
                 Err(Conflict::new([given, banned], cause))
             }
             _ => Ok(()),
@@ -134,10 +150,13 @@ impl Rules {
 
     fn check_prefix(&mut self, overrides: &[Override], unit: UnitIx, position: usize) -> Result<(), Conflict> {
         let extends = |long: &Override, short: &Override| {
-            long.events().starts_with(short.events()) && (matches!(short, Override::Head { .. }) || long.events() == short.events())
+            long.events().starts_with(short.events())
+                && (matches!(short, Override::Head { .. }) || long.events() == short.events())
         };
         let (rule, earlier) = (&overrides[position], self.prefixes.entry(unit).or_default());
-        if let Some(&other) = earlier.iter().find(|&&other| !extends(rule, &overrides[other]) && !extends(&overrides[other], rule)) {
+        if let Some(&other) =
+            earlier.iter().find(|&&other| !extends(rule, &overrides[other]) && !extends(&overrides[other], rule))
+        {
             return Err(Conflict::new([other, position], "one tour cannot start in both ways".to_owned()));
         }
         earlier.push(position);
@@ -150,9 +169,15 @@ impl Rules {
             return Ok(());
         }
         let clash = match (self.leaving.get(&first), self.entering.get(&second)) {
-            (Some(&other), _) => Some((other, format!("only one event can come directly after {}", ground.event_id(first)))),
-            (_, Some(&other)) => Some((other, format!("only one event can come directly before {}", ground.event_id(second)))),
-            _ if restrictions.chain(first)[0] == second => Some((self.entering[&first], "the chain would be a circle".to_owned())),
+            (Some(&other), _) => {
+                Some((other, format!("only one event can come directly after {}", ground.event_id(first))))
+            }
+            (_, Some(&other)) => {
+                Some((other, format!("only one event can come directly before {}", ground.event_id(second))))
+            }
+            _ if restrictions.chain(first)[0] == second => {
+                Some((self.entering[&first], "the chain would be a circle".to_owned()))
+            }
             _ => None,
         };
         if let Some((other, cause)) = clash {
@@ -174,7 +199,8 @@ impl Rules {
         let (Some(unit), true) = (self.ordered_for[task], self.restrictions.is_chained(task)) else { return Ok(()) };
         let (chain, provider) = (self.restrictions.chain(task), Provider::Unit(unit));
         for &other in &chain {
-            let elsewhere = self.owners.get(&other).filter(|(owner, _)| *owner != provider).map(|(_, position)| position);
+            let elsewhere =
+                self.owners.get(&other).filter(|(owner, _)| *owner != provider).map(|(_, position)| position);
             if let Some(&position) = elsewhere.or(self.bans.get(&(other, provider))) {
                 let links = chain.iter().filter_map(|link| self.leaving.get(link).copied());
                 let cause = format!("{} would have to serve {} as well", ground.unit_id(unit), ground.event_id(other));

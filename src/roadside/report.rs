@@ -38,7 +38,12 @@ pub fn tour(ground: &Ground, unit: UnitIx, tasks: &[TaskIx]) -> Tour {
 }
 
 /// Puts tours and fallbacks together, with no bound.
-pub fn assemble(ground: &Ground, tours: Vec<Tour>, fallbacks: impl Iterator<Item = (TaskIx, Fallback)>, reason: impl Fn(TaskIx) -> String) -> Plan {
+pub fn assemble(
+    ground: &Ground,
+    tours: Vec<Tour>,
+    fallbacks: impl Iterator<Item = (TaskIx, Fallback)>,
+    reason: impl Fn(TaskIx) -> String,
+) -> Plan {
     let (mut breakdown, mut contracted, mut deferred) = (Breakdown::default(), Vec::new(), Vec::new());
     tours.iter().for_each(|tour| breakdown += tour.breakdown);
     for (task, Fallback { contractor, start, cost }) in fallbacks {
@@ -61,6 +66,8 @@ impl Case {
     pub fn plan(&self, solution: &Solution) -> Plan {
         let tours = solution.tours().iter().map(|column| tour(&self.ground, column.unit, &column.tasks)).collect();
         let outside = self.ground.network.tasks().filter(|&task| solution.server(task) == Server::Outside);
-        assemble(&self.ground, tours, outside.map(|task| (task, self.fallbacks[task])), |task| wording::deferral(self, task))
+        assemble(&self.ground, tours, outside.map(|task| (task, self.fallbacks[task])), |task| {
+            wording::deferral(self, task)
+        })
     }
 }

@@ -62,7 +62,13 @@ pub struct Rates {
 
 impl Default for Rates {
     fn default() -> Self {
-        Self { drive_per_min: 0.5, wait_per_min: 0.0, service_per_min: 0.0, overtime_per_min: 1.0, overtime_per_min2: 0.0 }
+        Self {
+            drive_per_min: 0.5,
+            wait_per_min: 0.0,
+            service_per_min: 0.0,
+            overtime_per_min: 1.0,
+            overtime_per_min2: 0.0,
+        }
     }
 }
 
@@ -204,6 +210,22 @@ impl Scenario {
             events: Vec::new(),
             overrides: Vec::new(),
         }
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = Place> {
+        let units = self.units.iter().flat_map(|unit| [unit.position, unit.home()]);
+        let contractors = self.contractors.iter().filter_map(|contractor| contractor.position);
+        self.events.iter().map(|event| event.position).chain(units).chain(contractors)
+    }
+
+    /// A matrix has no times for a new place, so it takes those of the nearest known one.
+    pub fn new_place(&self, lat: f64, lon: f64) -> Place {
+        let place = Place::new(lat, lon);
+        let nearest = self
+            .places()
+            .filter(|known| known.index.is_some())
+            .min_by(|a, b| a.metres_to(place).total_cmp(&b.metres_to(place)));
+        Place { index: nearest.and_then(|nearest| nearest.index), ..place }
     }
 
     pub fn rates(&self) -> Rates {

@@ -38,7 +38,10 @@ impl Walk<'_> {
         for option in (0..options).take_while(|_| !restrictions.is_locked(self.unit)).collect::<Vec<_>>() {
             let is_required = option < self.required.len();
             let task = if is_required { self.required[option] } else { self.stones[option - self.required.len()] };
-            if self.taken[task] || !restrictions.allows_arc(last, Some(task)) || self.instance.network.leg(self.unit, last, Some(task)) == NO_WAY {
+            if self.taken[task]
+                || !restrictions.allows_arc(last, Some(task))
+                || self.instance.network.leg(self.unit, last, Some(task)) == NO_WAY
+            {
                 continue;
             }
             self.steps += 1;
@@ -64,7 +67,8 @@ pub fn build(instance: &Instance) -> Result<Solution, Failure> {
     by_deadline.sort_by_key(|&task| network.jobs[task].deadline);
     for task in by_deadline {
         if let Some(Server::Unit(unit)) = restrictions.owner(task) {
-            let chain = restrictions.chain(task).into_iter().filter(|&link| !std::mem::replace(&mut is_required[link], true));
+            let chain =
+                restrictions.chain(task).into_iter().filter(|&link| !std::mem::replace(&mut is_required[link], true));
             required[unit].extend(chain.filter(|&link| !restrictions.in_head(link)));
         }
     }
@@ -78,7 +82,12 @@ pub fn build(instance: &Instance) -> Result<Solution, Failure> {
             tours.push(plain);
             continue;
         }
-        let is_stone = |&task: &TaskIx| !network.is_metric && !is_required[task] && network.is_able(unit, task) && restrictions.allows(task, Server::Unit(unit));
+        let is_stone = |&task: &TaskIx| {
+            !network.is_metric
+                && !is_required[task]
+                && network.is_able(unit, task)
+                && restrictions.allows(task, Server::Unit(unit))
+        };
         let stones = network.tasks().filter(is_stone).collect();
         let mut walk = Walk { instance, unit, tour: head.to_vec(), required, stones, taken: &mut taken, steps: 0 };
         let failure = Failure { unit, obstacle: instance.drive(unit, &plain, |_| {}).err(), tour: plain };

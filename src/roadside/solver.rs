@@ -62,7 +62,8 @@ pub fn solve(case: &Case, run: &Run) -> Ending {
     let work_limit = options.work_limit.map(|millions| millions.saturating_mul(MILLISECOND));
     let budget = Budget::new(deadline, work_limit, run.cancel.clone());
 
-    let mut draft = Draft::new(&case.instance, &run.start_plan.map_or_else(|| case.skeleton.clone(), |plan| case.salvage(plan)));
+    let mut draft =
+        Draft::new(&case.instance, &run.start_plan.map_or_else(|| case.skeleton.clone(), |plan| case.salvage(plan)));
     if options.method.starts_with_insertion() {
         best_insert(&mut draft);
     }
@@ -76,7 +77,9 @@ pub fn solve(case: &Case, run: &Run) -> Ending {
         let instance = &case.instance;
         let partners = |task| instance.neighbours.events(&instance.network, task).iter().copied().take(NEAR_PARTNERS);
         two_exchange(&mut draft, partners, &budget);
-        draft.solution().inspect(|solution| drop(board.offer(solution)));
+        if let Some(solution) = draft.solution() {
+            board.offer(&solution);
+        }
         let memory = run.experience.map(|experience| experience.recall(case)).unwrap_or_default();
         let memory = engine::solve(instance, &board, &budget, options.threads.max(1), options.seed, memory)?;
         Ok(Some(Experience { ground: case.ground.clone(), memory }))

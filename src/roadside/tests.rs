@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use proptest::prelude::*;
 
 use super::testing::{awkward_case, optimum, seeded};
+use super::warm::Experience;
 use super::*;
 use crate::engine::{Cancel, Standing};
 use crate::model::{Cost, is_optimal};
@@ -23,7 +24,17 @@ fn solved(case: &Case, options: &Options, earlier: Option<(&Proposal, &Experienc
         *highest = standing.lower_bound.unwrap_or(0.0).max(*highest);
     };
     let (start_plan, experience) = earlier.unzip();
-    let ending = solve(case, &Run { options, started: Instant::now(), cancel: &Cancel::default(), start_plan, experience, observer: &observer });
+    let ending = solve(
+        case,
+        &Run {
+            options,
+            started: Instant::now(),
+            cancel: &Cancel::default(),
+            start_plan,
+            experience,
+            observer: &observer,
+        },
+    );
     assert_eq!(ending.failure, None);
     let plan = case.plan(&ending.standing.solution).with_bound(ending.standing.lower_bound);
     assert_eq!(check(case, &(&plan).into()).violations, [""; 0]);
@@ -93,7 +104,10 @@ fn one_thread_and_a_work_limit_repeat_exactly() {
     let case = Case::of(&generate(LoadClass::High, 5, None, None)).unwrap();
     for method in [Method::Default, Method::Zibdip] {
         let [first, second] = [(); 2].map(|()| solved(&case, &options(method, 600), None).0.standing);
-        assert_eq!((first.solution, first.lower_bound, first.rounds), (second.solution, second.lower_bound, second.rounds));
+        assert_eq!(
+            (first.solution, first.lower_bound, first.rounds),
+            (second.solution, second.lower_bound, second.rounds)
+        );
     }
 }
 

@@ -38,7 +38,9 @@ impl Flaw {
 fn within(path: impl Display, value: f64, low: f64, high: f64) -> Result<(), Flaw> {
     match value {
         _ if (low..=high).contains(&value) => Ok(()),
-        _ if value < 0.0 && low >= 0.0 => Err(Flaw::new(path, format_args!("{value:?} is negative; it must be between {low} and {high}"))),
+        _ if value < 0.0 && low >= 0.0 => {
+            Err(Flaw::new(path, format_args!("{value:?} is negative; it must be between {low} and {high}")))
+        }
         _ => Err(Flaw::new(path, format_args!("{value:?} is out of range; it must be between {low} and {high}"))),
     }
 }
@@ -137,7 +139,8 @@ impl Scenario {
             fields.instant("shift_end", unit.shift_end)?;
             fields.instant("available_from", unit.available_from.unwrap_or(self.now))?;
             if unit.shift_end.since(unit.shift_start) < 0 {
-                return fields.flaw("shift_end", format_args!("the shift ends before it starts, at {}", unit.shift_start));
+                return fields
+                    .flaw("shift_end", format_args!("the shift ends before it starts, at {}", unit.shift_start));
             }
             fields.minutes("max_overtime_min", unit.max_overtime_min)?;
             fields.number("travel_factor", unit.travel_factor, 0.01, 100.0)?;
@@ -179,7 +182,8 @@ impl Scenario {
             let swapped = Place::new(event.position.lon, event.position.lat);
             let is_swapped = swapped.lat.abs() <= 90.0 && nearest_unit(swapped) < far;
             let hint = if is_swapped { "; swapping its latitude and longitude would explain that" } else { "" };
-            let cause = format!("event {} is far from every unit ({:.0} km from the nearest){hint}", event.id, metres / 1000.0);
+            let cause =
+                format!("event {} is far from every unit ({:.0} km from the nearest){hint}", event.id, metres / 1000.0);
             Flaw::new(format_args!("events[{position}].position"), cause)
         };
         far_events.map(warn).collect()
@@ -194,7 +198,11 @@ fn validate_travel(travel: &Travel) -> Result<(), Flaw> {
         }
         Travel::Matrix { seconds } => seconds.iter().enumerate().try_for_each(|(from, row)| {
             if row.len() != seconds.len() {
-                let cause = format!("this row has {} entries, but the matrix has {} rows and must be square", row.len(), seconds.len());
+                let cause = format!(
+                    "this row has {} entries, but the matrix has {} rows and must be square",
+                    row.len(),
+                    seconds.len()
+                );
                 return Err(Flaw::new(format_args!("travel.seconds[{from}]"), cause));
             }
             row.iter().enumerate().try_for_each(|(to, entry)| {

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::Case;
 use super::case::Ground;
 use super::check::Proposal;
-use super::search::Draft;
-use super::Case;
+use super::search::{Draft, best_insert};
 use crate::engine::{Memory, Problem, Server, Solution};
 use crate::model::{TaskIx, UnitIx};
 
@@ -32,6 +32,14 @@ impl Experience {
 }
 
 impl Case {
+    /// An earlier plan, changed just enough to obey this case, with unserved events put in where that pays.
+    pub fn repair(&self, proposal: &Proposal) -> Solution {
+        let salvaged = self.salvage(proposal);
+        let mut draft = Draft::new(&self.instance, &salvaged);
+        best_insert(&mut draft);
+        draft.solution().unwrap_or(salvaged)
+    }
+
     /// As much of an earlier plan as obeys this case. Events that had to leave it are unserved.
     pub fn salvage(&self, proposal: &Proposal) -> Solution {
         let (instance, restrictions) = (&self.instance, self.instance.restrictions());
@@ -41,7 +49,8 @@ impl Case {
             let Some(unit) = self.ground.unit(&tour.unit) else { continue };
             let mut wanted: Vec<TaskIx> = Vec::new();
             for task in tour.events.iter().filter_map(|id| self.ground.task(id)) {
-                let is_free = draft.owner(task).is_none_or(|owner| owner == unit) && restrictions.allows(task, Server::Unit(unit));
+                let is_free = draft.owner(task).is_none_or(|owner| owner == unit)
+                    && restrictions.allows(task, Server::Unit(unit));
                 if is_free && !wanted.contains(&task) {
                     wanted.push(task);
                 }

@@ -29,7 +29,9 @@ pub fn obstacle(ground: &Ground, unit: UnitIx, obstacle: Obstacle) -> String {
     match obstacle {
         Obstacle::Unable(task) => inability(ground, Provider::Unit(unit), task).unwrap_or_default(),
         Obstacle::NoRoad { from, to } => {
-            let name = |stop: Option<TaskIx>, end| stop.map_or_else(|| format!("the {end} of {id}"), |task| ground.event_id(task).to_owned());
+            let name = |stop: Option<TaskIx>, end| {
+                stop.map_or_else(|| format!("the {end} of {id}"), |task| ground.event_id(task).to_owned())
+            };
             format!("there is no road from {} to {}", name(from, "position"), name(to, "home"))
         }
         Obstacle::Overtime(over) => {
@@ -52,12 +54,17 @@ pub fn deferral(case: &Case, task: TaskIx) -> String {
     let (scenario, instance) = (case.scenario(), &case.instance);
     let (event, restrictions) = (&scenario.events[task], instance.restrictions());
     let able: Vec<UnitIx> = instance.network.units().filter(|&unit| instance.network.is_able(unit, task)).collect();
-    let allowed = || able.iter().copied().filter(|&unit| restrictions.allows(task, Server::Unit(unit)) && !restrictions.is_locked(unit));
+    let allowed = || {
+        able.iter()
+            .copied()
+            .filter(|&unit| restrictions.allows(task, Server::Unit(unit)) && !restrictions.is_locked(unit))
+    };
     let alone = |unit: UnitIx| instance.drive(unit, &[restrictions.head(unit), &[task]].concat(), |_| {});
     let reason = if scenario.units.iter().all(|unit| unit.out_of_service) {
         "There is no unit on shift.".to_owned()
     } else if able.is_empty() {
-        let is_held = |skill: &&String| scenario.units.iter().any(|unit| !unit.out_of_service && unit.skills.contains(skill));
+        let is_held =
+            |skill: &&String| scenario.units.iter().any(|unit| !unit.out_of_service && unit.skills.contains(skill));
         match event.skills.iter().find(|skill| !is_held(skill)) {
             Some(skill) => format!("No unit on shift has the skill {skill}."),
             None => format!("No one unit on shift has all of the skills {}.", event.skills.join(", ")),

@@ -10,7 +10,8 @@ pub fn least_assignment(slots: usize, events: usize, cost: impl Fn(usize, usize)
     // The extra event is where each new slot's path starts.
     let mut slot_of: Vec<Option<usize>> = vec![None; events + 1];
     for new_slot in 0..slots {
-        let (mut distance, mut came_from, mut reached) = (vec![Cost::INFINITY; events], vec![events; events], vec![false; events + 1]);
+        let (mut distance, mut came_from, mut reached) =
+            (vec![Cost::INFINITY; events], vec![events; events], vec![false; events + 1]);
         let mut event = events;
         slot_of[event] = Some(new_slot);
         while let Some(slot) = slot_of[event] {
@@ -58,7 +59,8 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(3);
         for _ in 0..300 {
             let events = rng.usize(1..7);
-            let costs: Vec<Vec<Cost>> = (0..rng.usize(0..=events)).map(|_| (0..events).map(|_| rng.f64() * 100.0 - 70.0).collect()).collect();
+            let costs: Vec<Vec<Cost>> =
+                (0..rng.usize(0..=events)).map(|_| (0..events).map(|_| rng.f64() * 100.0 - 70.0).collect()).collect();
             let found = least_assignment(costs.len(), events, |slot, event| costs[slot][event]);
             assert!((found - brute_force(&costs, 0)).abs() < 1e-9);
         }

@@ -12,11 +12,12 @@ use clap::ValueEnum;
 
 use self::zibdip::Switches;
 use super::search::{Draft, two_exchange};
-use super::{Instance, Options};
+use super::{Instance, Options, Scenario};
 use crate::engine::{Board, Budget, SolverError};
 
 /// A way to solve a scenario.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
     /// Branch-cut-and-price, with local search and exact re-solving of groups of units
@@ -67,10 +68,13 @@ impl Method {
     }
 
     /// Why the method cannot take a scenario of this size.
-    pub(crate) fn refusal(self, events: usize, units: usize) -> Option<String> {
-        let arcs = units * (events + 1).pow(2);
+    pub(crate) fn refusal(self, scenario: &Scenario) -> Option<String> {
+        let arcs = scenario.units.len() * (scenario.events.len() + 1).pow(2);
         (self == Self::ArcMip && arcs > arc_mip::MAX_ARCS).then(|| {
-            format!("arc-mip is for small scenarios: units × (events + 1)² is {arcs}, above its limit of {}", arc_mip::MAX_ARCS)
+            format!(
+                "arc-mip is for small scenarios: units × (events + 1)² is {arcs}, above its limit of {}",
+                arc_mip::MAX_ARCS
+            )
         })
     }
 }

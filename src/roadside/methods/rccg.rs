@@ -59,10 +59,14 @@ pub fn label(search: &mut TreeSearch, width: Seconds) {
     if width == 0 {
         return;
     }
-    let horizon = crate::roadside::pricing::end_of_longest_tour(search.instance, search.source).min(search.source.latest_home);
+    let horizon =
+        crate::roadside::pricing::end_of_longest_tour(search.instance, search.source).min(search.source.latest_home);
 
     let mut buckets: BTreeMap<(Seconds, Option<TaskIx>), Bucket> = BTreeMap::new();
-    buckets.insert((0, root.last), Bucket { free_at: root.free_at, best: Way { cost: root.pre_cost, ..NO_WAY }, second: NO_WAY });
+    buckets.insert(
+        (0, root.last),
+        Bucket { free_at: root.free_at, best: Way { cost: root.pre_cost, ..NO_WAY }, second: NO_WAY },
+    );
     let mut treated = vec![Bucket { free_at: 0, best: NO_WAY, second: NO_WAY }; network.jobs.len()];
     let (mut steps, mut promising) = (Vec::<(Option<TaskIx>, Option<usize>)>::new(), Vec::new());
     let mut least: Cost = 0.0;
@@ -87,9 +91,14 @@ pub fn label(search: &mut TreeSearch, width: Seconds) {
         for &task in search.open.iter().filter(|&&task| Some(task) != last) {
             let turns_back = bucket.best.predecessor == Some(task);
             let way = if turns_back { &bucket.second } else { &bucket.best };
-            let Some(child) = search.child(&node(way), task).filter(|child| child.pre_cost.is_finite() && child.free_at <= horizon) else { continue };
+            let Some(child) =
+                search.child(&node(way), task).filter(|child| child.pre_cost.is_finite() && child.free_at <= horizon)
+            else {
+                continue;
+            };
             // An artificial label is earlier than a real one, so it must not be charged for waiting.
-            let arrival = bucket.free_at + network.vehicles[search.source.unit].drive_time(network.leg(search.source.unit, last, Some(task)));
+            let arrival = bucket.free_at
+                + network.vehicles[search.source.unit].drive_time(network.leg(search.source.unit, last, Some(task)));
             let cost = child.pre_cost - wait_rate * in_minutes((network.jobs[task].release - arrival).max(0));
             let empty = Bucket { free_at: child.free_at, best: NO_WAY, second: NO_WAY };
             let target = buckets.entry(((child.free_at - root.free_at) / width, Some(task))).or_insert(empty);
@@ -101,7 +110,8 @@ pub fn label(search: &mut TreeSearch, width: Seconds) {
 
     promising.sort_by(|a, b| a.0.total_cmp(&b.0));
     for &(_, step) in promising.iter().take(MAX_COLUMNS) {
-        let mut tail: Vec<TaskIx> = std::iter::successors(Some(step), |&step| steps[step].1).filter_map(|step| steps[step].0).collect();
+        let mut tail: Vec<TaskIx> =
+            std::iter::successors(Some(step), |&step| steps[step].1).filter_map(|step| steps[step].0).collect();
         tail.reverse();
         search.columns.extend(decycle(search, &tail, &mut 64).map(|(column, _)| column));
     }
@@ -109,11 +119,14 @@ pub fn label(search: &mut TreeSearch, width: Seconds) {
 
 /// The cheapest tour that is left when repeated visits are cancelled, among the first `tries` ways to do so.
 fn decycle(search: &TreeSearch, tail: &[TaskIx], tries: &mut usize) -> Option<(Column, Cost)> {
-    let repeat = (0..tail.len()).find_map(|later| Some([tail[..later].iter().position(|&task| task == tail[later])?, later]));
+    let repeat =
+        (0..tail.len()).find_map(|later| Some([tail[..later].iter().position(|&task| task == tail[later])?, later]));
     let Some(visits) = repeat else {
         *tries = tries.saturating_sub(1);
         return search.negative_column(tail);
     };
-    let without = |visit: usize| if *tries == 0 { None } else { decycle(search, &[&tail[..visit], &tail[visit + 1..]].concat(), tries) };
+    let without = |visit: usize| {
+        if *tries == 0 { None } else { decycle(search, &[&tail[..visit], &tail[visit + 1..]].concat(), tries) }
+    };
     visits.into_iter().filter_map(without).min_by(|a, b| a.1.total_cmp(&b.1))
 }

@@ -65,7 +65,15 @@ pub struct TreeSearch<'a> {
 }
 
 impl<'a> TreeSearch<'a> {
-    pub fn new(instance: &'a Instance, source: &'a Source, lp: &'a Fractional, latest: &'a [Seconds], shortcuts: &Shortcuts, switches: Switches, budget: &'a Budget<'a>) -> Self {
+    pub fn new(
+        instance: &'a Instance,
+        source: &'a Source,
+        lp: &'a Fractional,
+        latest: &'a [Seconds],
+        shortcuts: &Shortcuts,
+        switches: Switches,
+        budget: &'a Budget<'a>,
+    ) -> Self {
         let mut search = Self {
             instance,
             source,
@@ -109,13 +117,16 @@ impl<'a> TreeSearch<'a> {
     /// The reduced cost of going home from the node.
     pub fn closed(&self, node: &Node) -> Option<Cost> {
         let home = self.instance.network.step(self.source.unit, node.free_at, node.last, None)?;
-        let is_allowed = home.arrival <= self.source.latest_home && self.instance.restrictions().allows_arc(node.last, None);
+        let is_allowed =
+            home.arrival <= self.source.latest_home && self.instance.restrictions().allows_arc(node.last, None);
         is_allowed.then(|| node.pre_cost + home.cost())
     }
 
     /// The head and this tail as a column, if its reduced cost is negative.
     pub fn negative_column(&self, tail: &[TaskIx]) -> Option<(Column, Cost)> {
-        let column = self.instance.column(self.source.unit, &[self.instance.restrictions().head(self.source.unit), tail].concat())?;
+        let column = self
+            .instance
+            .column(self.source.unit, &[self.instance.restrictions().head(self.source.unit), tail].concat())?;
         let reduced_cost = self.lp.reduced_cost(&column);
         (reduced_cost < -1e-6).then_some((column, reduced_cost))
     }
@@ -132,7 +143,8 @@ impl<'a> TreeSearch<'a> {
         if start > self.latest[task] || start + job.service > self.source.latest_home {
             return Cost::INFINITY;
         }
-        job.lateness_cost(start) + vehicle.rates.service_per_min * in_minutes(job.service) - self.lp.duals.prices()[task]
+        job.lateness_cost(start) + vehicle.rates.service_per_min * in_minutes(job.service)
+            - self.lp.duals.prices()[task]
     }
 
     pub fn explore(&mut self, limits: Limits) {
@@ -171,7 +183,8 @@ impl<'a> TreeSearch<'a> {
             let most_columns = if self.switches.early_stop { 1 } else { MAX_COLUMNS_PER_UNIT };
             let goes_on = self.columns.len() < most_columns
                 && !self.budget.is_over()
-                && (!self.may_hold_columns(&child, depth_left - 1, limits.threshold) || self.add_new_columns(&child, depth_left - 1, limits));
+                && (!self.may_hold_columns(&child, depth_left - 1, limits.threshold)
+                    || self.add_new_columns(&child, depth_left - 1, limits));
             self.tour.pop();
             if !goes_on {
                 self.is_exact = false;
@@ -193,7 +206,11 @@ impl<'a> TreeSearch<'a> {
         // No more events fit than the briefest service allows before the last of them is worthless.
         let briefest = gains.iter().map(|&(_, task)| jobs[task].service).min().unwrap_or(0);
         let horizon = gains.iter().map(|&(_, task)| self.latest[task]).max().unwrap_or(0).min(self.source.latest_home);
-        let fitting = (horizon - node.free_at).max(0).checked_div(briefest).map_or(usize::MAX, |visits| visits as usize + 1).min(gains.len());
+        let fitting = (horizon - node.free_at)
+            .max(0)
+            .checked_div(briefest)
+            .map_or(usize::MAX, |visits| visits as usize + 1)
+            .min(gains.len());
         let floor = node.pre_cost + self.instance.network.vehicles[self.source.unit].overtime_cost(node.free_at);
         let best_of = |count: usize| floor + gains[..count].iter().map(|(cost, _)| cost).sum::<Cost>();
         let slots = fitting.min(depth_left);
@@ -202,7 +219,9 @@ impl<'a> TreeSearch<'a> {
         if self.switches.assignment_bound && bound < threshold {
             self.budget.spend(10 * (slots * gains.len()) as Work);
             let starts: Vec<Seconds> = gains.iter().map(|&(_, task)| self.earliest_start(node, task)).collect();
-            let cost = |slot: usize, event: usize| self.unavoidable(gains[event].1, starts[event].max(node.free_at + slot as Seconds * briefest));
+            let cost = |slot: usize, event: usize| {
+                self.unavoidable(gains[event].1, starts[event].max(node.free_at + slot as Seconds * briefest))
+            };
             bound = floor + least_assignment(slots, gains.len(), cost);
         }
         self.is_exact &= !(is_limited && bound >= threshold);

@@ -57,7 +57,13 @@ struct Zibdip<'a> {
     threads: Option<rayon::ThreadPool>,
 }
 
-pub fn run(instance: &Instance, switches: Switches, options: &Options, board: &Board, budget: &Budget) -> Result<(), SolverError> {
+pub fn run(
+    instance: &Instance,
+    switches: Switches,
+    options: &Options,
+    board: &Board,
+    budget: &Budget,
+) -> Result<(), SolverError> {
     if instance.unit_count() == 0 {
         board.prove(board.best().cost());
         return Ok(());
@@ -87,7 +93,9 @@ fn first_columns(instance: &Instance) -> Vec<Column> {
         let mut tour: Vec<TaskIx> = instance.restrictions().head(unit).to_vec();
         open.retain(|task| !tour.contains(task));
         columns.extend(instance.column(unit, &tour));
-        while let Some(next) = (0..open.len()).min_by_key(|&next| network.leg(unit, tour.last().copied(), Some(open[next]))) {
+        while let Some(next) =
+            (0..open.len()).min_by_key(|&next| network.leg(unit, tour.last().copied(), Some(open[next])))
+        {
             tour.push(open.swap_remove(next));
             columns.extend(instance.column(unit, &tour));
         }
@@ -109,7 +117,7 @@ impl Zibdip<'_> {
 
         // No stabilisation: the box is as wide as any price could be.
         let mut width = 10.0 * board.best().cost() + 1e3;
-        master.confine(&vec![0.0; tasks], width, width)?;
+        master.confine(&vec![0.0; tasks], &vec![width; tasks], width)?;
         board.enter(Phase::ColumnGeneration);
         let Some(mut lp) = master.solve(budget)? else { return Ok(()) };
         for round in 0.. {
@@ -131,7 +139,8 @@ impl Zibdip<'_> {
             if added == 0 && !is_optimal && limits.depth > long_enough {
                 let whole = Limits { depth: tasks, degree: tasks, threshold: NEGATIVE, ..limits };
                 let allowance = budget.slice(budget.spent() / 2 + 10 * MILLISECOND);
-                let priced = Zibdip { budget: &allowance, threads: None, ..*self }.price(&lp, |search| search.explore(whole));
+                let priced =
+                    Zibdip { budget: &allowance, threads: None, ..*self }.price(&lp, |search| search.explore(whole));
                 is_optimal = lp.value - self.prove(&lp, &priced) < 1e-3;
                 added = master.add_columns(priced.into_iter().flat_map(|priced| priced.columns))?;
             }
@@ -140,7 +149,7 @@ impl Zibdip<'_> {
                     break;
                 }
                 width *= 10.0;
-                master.confine(&vec![0.0; tasks], width, width)?;
+                master.confine(&vec![0.0; tasks], &vec![width; tasks], width)?;
             }
 
             let before = lp.value;
@@ -150,11 +159,20 @@ impl Zibdip<'_> {
                 (standing.lp_value, standing.prices) = (Some(lp.value), Some(lp.duals.prices().into()));
                 (standing.rounds, standing.columns) = (round + 1, master.columns().len());
             });
-            if lp.value < (1.0 - STALL) * value_at_last_ip && elapsed() > 1.2 * time_of_last_ip && lp.value < board.cutoff() {
+            if lp.value < (1.0 - STALL) * value_at_last_ip
+                && elapsed() > 1.2 * time_of_last_ip
+                && lp.value < board.cutoff()
+            {
                 let allowance = IP_SHARE * elapsed();
-                let slice = if by_work { budget.slice(allowance as Work) } else { budget.until(Instant::now() + std::time::Duration::from_nanos(allowance as u64)) };
+                let slice = if by_work {
+                    budget.slice(allowance as Work)
+                } else {
+                    budget.until(Instant::now() + std::time::Duration::from_nanos(allowance as u64))
+                };
                 board.enter(Phase::IntegerProgram);
-                lp.as_solution(instance).inspect(|solution| drop(board.offer(solution)));
+                if let Some(solution) = lp.as_solution(instance) {
+                    board.offer(&solution);
+                }
                 best_combination(instance, master.columns(), board, &slice)?;
                 board.enter(Phase::ColumnGeneration);
                 (value_at_last_ip, time_of_last_ip) = (lp.value, elapsed());
@@ -179,13 +197,20 @@ impl Zibdip<'_> {
     fn price(&self, lp: &Fractional, method: impl Fn(&mut TreeSearch) + Sync) -> Vec<Priced> {
         let instance = self.instance;
         let cutoffs: Vec<Cost> = lp.unit_duals.iter().map(|dual| dual + NEGATIVE).collect();
-        let request = PricingRequest { duals: &lp.duals, restrictions: instance.restrictions(), cutoffs: &cutoffs, goal: Goal::Best { count: 1 }, effort: Work::MAX };
+        let request = PricingRequest {
+            duals: &lp.duals,
+            restrictions: instance.restrictions(),
+            cutoffs: &cutoffs,
+            goal: Goal::Best { count: 1 },
+            effort: Work::MAX,
+        };
         let latest = self.shortcuts.latest_starts(instance, &request);
         let price_unit = |unit: usize| {
             let unit = UnitIx::new(unit);
             let mut priced = head_alone(instance, &request, unit);
             for source in sources(instance, &request, unit).into_iter().flatten() {
-                let mut search = TreeSearch::new(instance, &source, lp, &latest, self.shortcuts, self.switches, self.budget);
+                let mut search =
+                    TreeSearch::new(instance, &source, lp, &latest, self.shortcuts, self.switches, self.budget);
                 method(&mut search);
                 priced.floor = priced.floor.min(search.floor);
                 priced.columns.append(&mut search.columns);

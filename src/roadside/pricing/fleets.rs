@@ -46,8 +46,14 @@ impl Fleets {
     }
 
     pub fn regroup(&mut self, instance: &Instance, prices: &[Cost]) {
-        let is_idle = |half: &Self| half.effort.is_some_and(|effort| effort.labels as f64 * crate::engine::knob("JOIN", 5.0) < effort.table as f64);
-        let is_busy = self.effort.take().is_some_and(|effort| effort.labels as f64 > crate::engine::knob("SPLIT", 1.5) * effort.table as f64);
+        let is_idle = |half: &Self| {
+            half.effort
+                .is_some_and(|effort| effort.labels as f64 * crate::engine::knob("JOIN", 5.0) < effort.table as f64)
+        };
+        let is_busy = self
+            .effort
+            .take()
+            .is_some_and(|effort| effort.labels as f64 > crate::engine::knob("SPLIT", 1.5) * effort.table as f64);
         if self.least <= 1 && self.halves.as_ref().is_some_and(|halves| halves.iter().all(is_idle)) {
             self.halves = None;
         } else if self.halves.is_none() && self.units.len() > 1 && (is_busy || self.least > 1) {
@@ -64,7 +70,8 @@ fn bisect(instance: &Instance, prices: &[Cost], units: &[UnitIx]) -> [Vec<UnitIx
     let network = &instance.network;
     let burden = |unit: UnitIx, task: TaskIx| {
         let vehicle = &network.vehicles[unit];
-        let home = vehicle.rates.drive_per_min * in_minutes(vehicle.drive_time(network.leg(unit, Some(task), None)).min(86_400));
+        let home = vehicle.rates.drive_per_min
+            * in_minutes(vehicle.drive_time(network.leg(unit, Some(task), None)).min(86_400));
         home + if network.is_able(unit, task) { 0.0 } else { prices[task].max(0.0) }
     };
     let mean = |task: TaskIx| units.iter().map(|&unit| burden(unit, task)).sum::<Cost>() / units.len() as Cost;

@@ -109,13 +109,23 @@ enum End {
 impl Search {
     /// Adds what the source can do to `priced`.
     #[expect(clippy::too_many_arguments, reason = "the search's inputs and outputs have no other use together")]
-    pub fn run(&mut self, instance: &Instance, completion: &Completion, source: &Source, request: &PricingRequest, repeated: &mut Vec<TaskIx>, priced: &mut Priced, budget: &Budget) {
+    pub fn run(
+        &mut self,
+        instance: &Instance,
+        completion: &Completion,
+        source: &Source,
+        request: &PricingRequest,
+        repeated: &mut Vec<TaskIx>,
+        priced: &mut Priced,
+        budget: &Budget,
+    ) {
         let (count, is_listing) = match request.goal {
             Goal::Best { count } => (count, false),
             Goal::All { count, .. } => (count, true),
         };
-let waits = instance.network.vehicles[source.unit].rates.wait_per_min > 0.0;
-            self.last_release = if waits { instance.network.jobs.iter().map(|job| job.release).max().unwrap_or(0) } else { 0 };
+        let waits = instance.network.vehicles[source.unit].rates.wait_per_min > 0.0;
+        self.last_release =
+            if waits { instance.network.jobs.iter().map(|job| job.release).max().unwrap_or(0) } else { 0 };
         repeated.drain(..repeated.len().saturating_sub(MAX_REPEATED));
         loop {
             let setting = Setting { instance, completion, source, request, repeated, is_listing };
@@ -183,7 +193,8 @@ let waits = instance.network.vehicles[source.unit].rates.wait_per_min > 0.0;
             if let Some(value) = self.value_at_home(setting, label).filter(|&value| value < cutoff) {
                 if !setting.is_listing {
                     self.trace(setting, label);
-                    let repeat = self.tour.iter().enumerate().find(|&(position, task)| self.tour[..position].contains(task));
+                    let repeat =
+                        self.tour.iter().enumerate().find(|&(position, task)| self.tour[..position].contains(task));
                     if let Some((_, &task)) = repeat {
                         end = End::Repeat(task);
                         break;
@@ -216,7 +227,15 @@ let waits = instance.network.vehicles[source.unit].rates.wait_per_min > 0.0;
             open_cuts = self.cover(setting, open_cuts, task).0;
         }
         let Source { value, free_at, last, .. } = **source;
-        self.labels.push(Label { value, free_at, task: last, parent: NONE, rival: NONE, memory: Span::default(), open_cuts });
+        self.labels.push(Label {
+            value,
+            free_at,
+            task: last,
+            parent: NONE,
+            rival: NONE,
+            memory: Span::default(),
+            open_cuts,
+        });
     }
 
     /// The open cuts after a visit, and the penalties for those that it closes.
@@ -251,7 +270,9 @@ let waits = instance.network.vehicles[source.unit].rates.wait_per_min > 0.0;
         let previous = parent.task.filter(|_| candidate.parent != 0);
         for position in parent.memory.start..=parent.memory.end {
             let is_previous = position == parent.memory.end;
-            let Some(seen) = (if is_previous { previous } else { Some(self.memories[position as usize]) }) else { break };
+            let Some(seen) = (if is_previous { previous } else { Some(self.memories[position as usize]) }) else {
+                break;
+            };
             let is_remembered = legs[seen] <= near || setting.repeated.contains(&seen);
             if setting.is_listing || (is_remembered && visit.end <= completion.latest_start(seen)) {
                 self.memories.push(seen);
@@ -264,7 +285,8 @@ let waits = instance.network.vehicles[source.unit].rates.wait_per_min > 0.0;
         let key = set << 16 | task.get() as u64;
         let value = parent.value + visit.cost() - request.duals.prices()[task] + penalty;
         let rival = self.rivals.get(&key).copied().unwrap_or(NONE);
-        let label = Label { value, free_at: visit.end, task: Some(task), parent: candidate.parent, rival, memory, open_cuts };
+        let label =
+            Label { value, free_at: visit.end, task: Some(task), parent: candidate.parent, rival, memory, open_cuts };
         if candidate.floor + penalty >= cutoff || self.is_dominated(setting, &label) {
             self.memories.truncate(arenas.0);
             self.cuts.truncate(arenas.1);
@@ -288,11 +310,16 @@ let waits = instance.network.vehicles[source.unit].rates.wait_per_min > 0.0;
             // Being early can mean paying to wait, and an open cut can mean paying its penalty.
             let waiting = wait_rate * in_minutes((label.free_at.min(self.last_release) - rival.free_at).max(0));
             let remembered = rival.memory.of(&self.memories);
-            let is_as_free = if setting.is_listing { remembered == memory } else { remembered.iter().all(|task| memory.contains(task)) };
+            let is_as_free = if setting.is_listing {
+                remembered == memory
+            } else {
+                remembered.iter().all(|task| memory.contains(task))
+            };
             let mut lead = label.value - rival.value - waiting;
             self.work += 10;
             if is_as_free && lead >= 0.0 {
-                let mut at_risk = rival.open_cuts.of(&self.cuts).iter().filter(|cut| open_cuts.binary_search(cut).is_err());
+                let mut at_risk =
+                    rival.open_cuts.of(&self.cuts).iter().filter(|cut| open_cuts.binary_search(cut).is_err());
                 if at_risk.all(|&cut| {
                     lead -= setting.request.duals.penalty(cut);
                     lead >= 0.0
@@ -307,7 +334,8 @@ let waits = instance.network.vehicles[source.unit].rates.wait_per_min > 0.0;
     fn value_at_home(&self, setting: &Setting, label: u32) -> Option<Cost> {
         let (label, source) = (&self.labels[label as usize], setting.source);
         let home = setting.instance.network.step(source.unit, label.free_at, label.task, None)?;
-        let is_allowed = home.arrival <= source.latest_home && setting.request.restrictions.allows_arc(label.task, None);
+        let is_allowed =
+            home.arrival <= source.latest_home && setting.request.restrictions.allows_arc(label.task, None);
         is_allowed.then(|| label.value + home.cost())
     }
 
@@ -323,11 +351,13 @@ let waits = instance.network.vehicles[source.unit].rates.wait_per_min > 0.0;
             let start = arrival.max(network.jobs[task].release);
             let floor = value + completion.at(task, start, label.task);
             if floor < cutoff {
-                let floor = floor + completion.rounded_off(task, start) + vehicle.rates.wait_per_min * in_minutes(start - arrival);
+                let floor = floor
+                    + completion.rounded_off(task, &network.jobs[task], start)
+                    + vehicle.rates.wait_per_min * in_minutes(start - arrival);
                 let is_new = !label.memory.of(&self.memories).contains(&task);
                 if floor < cutoff && is_new && request.restrictions.allows_arc(label.task, Some(task)) {
                     self.queue.push(Candidate { floor, parent: position, task });
-                    self.work += 30;
+                    self.work += 50;
                 }
             }
         };
@@ -345,16 +375,22 @@ let waits = instance.network.vehicles[source.unit].rates.wait_per_min > 0.0;
                 tried += 8;
                 for &(leg, task) in nearest {
                     let (arrival, value) = driven(leg);
-                    offer(task, arrival, value);
+                    if !completion.rules_out(task, arrival, cutoff - value) {
+                        offer(task, arrival, value);
+                    }
                 }
             }
         } else {
-            for (&leg, task) in network.from_unit.row(source.unit.get()).iter().zip(network.tasks()).filter(|(leg, _)| **leg != NO_WAY) {
+            for (&leg, task) in
+                network.from_unit.row(source.unit.get()).iter().zip(network.tasks()).filter(|(leg, _)| **leg != NO_WAY)
+            {
                 let (arrival, value) = driven(leg);
-                offer(task, arrival, value);
+                if !completion.rules_out(task, arrival, cutoff - value) {
+                    offer(task, arrival, value);
+                }
                 tried += 1;
             }
         }
-        self.work += 5 * tried;
+        self.work += 3 * tried;
     }
 }

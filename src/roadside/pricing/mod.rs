@@ -12,13 +12,13 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use self::completion::Completion;
+pub use self::completion::end_of_longest_tour;
 use self::fleets::{Effort, Fleets};
 use self::labels::Search;
 pub use self::shortcuts::Shortcuts;
-pub use self::completion::end_of_longest_tour;
 use super::Instance;
 use super::network::FOREVER;
-use crate::engine::{Budget, Goal, Priced, Pricer, PricingRequest, Problem, Server};
+use crate::engine::{Budget, Goal, Priced, Pricer, PricingRequest, Problem, Server, Work};
 use crate::model::{Cost, Seconds, TaskIx, UnitIx};
 
 /// A unit at the end of its fixed head, where its free tail begins.
@@ -44,7 +44,8 @@ pub fn sources(instance: &Instance, request: &PricingRequest, unit: UnitIx) -> [
     }
     let value = request.duals.value(unit, head, cost);
     let is_free = |task: TaskIx| {
-        let is_allowed = restrictions.is_empty() || (!restrictions.in_head(task) && restrictions.allows(task, Server::Unit(unit)));
+        let is_allowed =
+            restrictions.is_empty() || (!restrictions.in_head(task) && restrictions.allows(task, Server::Unit(unit)));
         network.is_able(unit, task) && is_allowed
     };
     let is_ordered = |task: TaskIx| instance.ordered_for[task] == Some(unit);
@@ -56,7 +57,8 @@ pub fn sources(instance: &Instance, request: &PricingRequest, unit: UnitIx) -> [
     }
     let capped = source(network.vehicles[unit].latest_home, network.tasks().map(is_free).collect());
     let may_exceed = head.iter().all(|&task| is_ordered(task)) && instance.ordered_for.contains(&Some(unit));
-    let uncapped = may_exceed.then(|| source(FOREVER, network.tasks().map(|task| is_ordered(task) && is_free(task)).collect()));
+    let uncapped =
+        may_exceed.then(|| source(FOREVER, network.tasks().map(|task| is_ordered(task) && is_free(task)).collect()));
     [capped, uncapped.flatten()]
 }
 
@@ -85,11 +87,18 @@ impl<'a> Labelling<'a> {
         Self { instance, shortcuts, fleets, repeated, scratch: Mutex::default(), threads: pool }
     }
 
-    fn price_fleet(&self, units: &[UnitIx], request: &PricingRequest, latest: &[Seconds], budget: &Budget) -> (Vec<(Priced, Vec<TaskIx>)>, Effort) {
+    fn price_fleet(
+        &self,
+        units: &[UnitIx],
+        request: &PricingRequest,
+        latest: &[Seconds],
+        budget: &Budget,
+    ) -> (Vec<(Priced, Vec<TaskIx>)>, Effort) {
         let instance = self.instance;
         let spare = || self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
         let Scratch { mut completion, mut search } = spare().pop().unwrap_or_default();
-        let mut answers: Vec<_> = units.iter().map(|&unit| (head_alone(instance, request, unit), self.repeated[unit].clone())).collect();
+        let mut answers: Vec<_> =
+            units.iter().map(|&unit| (head_alone(instance, request, unit), self.repeated[unit].clone())).collect();
         let (mut capped, mut batches) = (Vec::new(), Vec::new());
         for (position, &unit) in units.iter().enumerate() {
             let [within_cap, beyond_cap] = sources(instance, request, unit);
@@ -101,15 +110,19 @@ impl<'a> Labelling<'a> {
         let mut effort = Effort::default();
         for batch in batches.into_iter().filter(|batch| !batch.is_empty()) {
             let (positions, batch): (Vec<usize>, Vec<Source>) = batch.into_iter().unzip();
-            let table = budget.slice(u64::MAX);
-            let is_built = completion.build(instance, self.shortcuts, &batch, request.duals.prices(), latest, &table);
+            let table = budget.slice(Work::MAX);
+            let is_built = !budget.is_over()
+                && completion.build(instance, self.shortcuts, &batch, request.duals.prices(), latest, &table);
             effort.table += table.spent();
             for (position, source) in positions.into_iter().zip(&batch) {
                 let (priced, repeated) = &mut answers[position];
-                if is_built {
+                if is_built && !budget.is_over() {
                     let slice = budget.slice(request.effort);
                     search.run(instance, &completion, source, request, repeated, priced, &slice);
                     effort.labels += slice.spent();
+                    if !priced.complete && matches!(request.goal, Goal::All { .. }) {
+                        budget.end();
+                    }
                 } else {
                     (priced.floor, priced.complete) = (Cost::NEG_INFINITY, false);
                 }
@@ -140,8 +153,13 @@ impl Pricer for Labelling<'_> {
     fn price(&mut self, request: &PricingRequest, budget: &Budget) -> Vec<Priced> {
         let latest = self.shortcuts.latest_starts(self.instance, request);
         self.fleets.regroup(self.instance, request.duals.prices());
-        let fleets = self.fleets.current();
-        let price = |units: &&[UnitIx]| self.price_fleet(units, request, &latest, budget);
+        let mut fleets = self.fleets.current();
+        if matches!(request.goal, Goal::All { .. }) {
+            // Listing has little dominance to lean on, so each unit gets a bound of its own.
+            fleets = fleets.into_iter().flat_map(|units| units.chunks(1)).collect();
+        }
+        let budget = budget.slice(if matches!(request.goal, Goal::All { .. }) { request.effort } else { Work::MAX });
+        let price = |units: &&[UnitIx]| self.price_fleet(units, request, &latest, &budget);
         let results: Vec<_> = match &self.threads {
             Some(pool) => pool.install(|| fleets.par_iter().with_max_len(1).map(price).collect()),
             None => fleets.iter().map(price).collect(),
@@ -151,7 +169,14 @@ impl Pricer for Labelling<'_> {
         if matches!(request.goal, Goal::Best { .. }) {
             self.fleets.record(&efforts);
         }
-        if self.instance.unit_count() as f64 >= crate::engine::knob("TRACEP", 1e9) { eprintln!("fleets {} table {} labels {}", efforts.len(), efforts.iter().map(|e| e.table).sum::<u64>()/1000, efforts.iter().map(|e| e.labels).sum::<u64>()/1000); }
+        if self.instance.unit_count() as f64 >= crate::engine::knob("TRACEP", 1e9) {
+            eprintln!(
+                "fleets {} table {} labels {}",
+                efforts.len(),
+                efforts.iter().map(|e| e.table).sum::<u64>() / 1000,
+                efforts.iter().map(|e| e.labels).sum::<u64>() / 1000
+            );
+        }
         answers.sort_by_key(|&(unit, _)| unit);
         let (priced, repeated) = answers.into_iter().map(|(_, answer)| answer).unzip();
         self.repeated = repeated;

@@ -39,13 +39,16 @@ impl Shortcuts {
             let base_gain = if network.is_metric { ROUNDING } else { largest_gain(network, task) };
             let service = network.jobs[task].service;
             let each_kind = kinds.iter().map(|&(factor, rates)| {
-                let gain = (f64::from(base_gain) * factor).ceil() as Seconds + if factor == 1.0 { 0 } else { Seconds::from(ROUNDING) };
+                let gain = (f64::from(base_gain) * factor).ceil() as Seconds
+                    + if factor == 1.0 { 0 } else { Seconds::from(ROUNDING) };
                 if gain > service {
                     return Cost::INFINITY;
                 }
                 // The time that it frees may turn into waiting, which ends at the last release.
-                let freed = if rates.wait_per_min <= rates.drive_per_min { service.min(last_release) } else { last_release };
-                rates.drive_per_min * in_minutes(gain) + rates.wait_per_min * in_minutes(freed) - rates.service_per_min * in_minutes(service)
+                let freed =
+                    if rates.wait_per_min <= rates.drive_per_min { service.min(last_release) } else { last_release };
+                rates.drive_per_min * in_minutes(gain) + rates.wait_per_min * in_minutes(freed)
+                    - rates.service_per_min * in_minutes(service)
             });
             allowances.push(each_kind.fold(Cost::NEG_INFINITY, Cost::max) + 1e-6);
             if !network.is_metric && budget.is_over() {
@@ -78,7 +81,9 @@ impl Shortcuts {
             if request.restrictions.is_chained(task) || request.restrictions.forbids_arcs() {
                 return hard;
             }
-            hard.min(instance.network.jobs[task].latest_start(request.duals.prices()[task] + self.allowances[task] + margin))
+            hard.min(
+                instance.network.jobs[task].latest_start(request.duals.prices()[task] + self.allowances[task] + margin),
+            )
         };
         instance.network.tasks().map(latest).collect()
     }
@@ -89,7 +94,11 @@ impl Shortcuts {
 fn largest_gain(network: &Network, task: TaskIx) -> Leg {
     let onward = network.between.row(task.get());
     let mut gain: Leg = 0;
-    for direct in network.tasks().map(|from| network.between.row(from.get())).chain(network.units().map(|unit| network.from_unit.row(unit.get()))) {
+    for direct in network
+        .tasks()
+        .map(|from| network.between.row(from.get()))
+        .chain(network.units().map(|unit| network.from_unit.row(unit.get())))
+    {
         let longest = direct.iter().zip(onward).map(|(direct, onward)| direct - onward).fold(Leg::MIN, Leg::max);
         gain = gain.max(longest.saturating_sub(direct[task]));
     }

@@ -30,7 +30,9 @@ fn random_node(case: &Case, rng: &mut fastrand::Rng) -> Restrictions {
     let (first, second) = (TaskIx::new(rng.usize(..3)), TaskIx::new(rng.usize(3..TASKS)));
     match rng.u8(..4) {
         0 => root.with(&[Restriction::NotFollow(first, second), Restriction::NotFollow(second, first)]),
-        1 if !root.is_chained(first) && !root.is_chained(second) && root.is_empty() => root.with(&[Restriction::Follow(first, second)]),
+        1 if !root.is_chained(first) && !root.is_chained(second) && root.is_empty() => {
+            root.with(&[Restriction::Follow(first, second)])
+        }
         _ => root.clone(),
     }
 }
@@ -50,7 +52,6 @@ fn values(case: &Case, restrictions: &Restrictions, duals: &Duals, unit: UnitIx)
     }
     least
 }
-
 
 fn setting(seed: u64) -> (Case, Restrictions, Duals) {
     let (case, mut rng) = (awkward_case(seed, TASKS, UNITS), fastrand::Rng::with_seed(!seed));

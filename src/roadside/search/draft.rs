@@ -3,14 +3,28 @@
 use std::ops::Range;
 
 use crate::engine::{Problem, Server, Solution, Work};
-use crate::model::{Cost, Seconds, TaskIx, UnitIx};
+use crate::model::{Cost, Seconds, TaskIx, UnitIx, in_minutes};
 use crate::roadside::Instance;
+use crate::travel::Leg;
 
 #[derive(Clone, Default)]
 struct Route {
     tasks: Vec<TaskIx>,
     /// When the unit is free and what it has cost: at the start, after each stop, and at home.
     states: Vec<(Seconds, Cost)>,
+    /// One for each leg; empty until they are needed.
+    gaps: Vec<Gap>,
+}
+
+/// What it costs at least to squeeze a stop into one leg of a tour.
+#[derive(Clone, Copy)]
+struct Gap {
+    leg: Leg,
+    arrival: Seconds,
+    /// Arriving this much later costs nothing.
+    slack: Seconds,
+    /// Each further second costs at least this.
+    slope: Cost,
 }
 
 impl Route {
@@ -73,20 +87,19 @@ impl<'a> Draft<'a> {
         Some((unit, self.tour(unit).iter().position(|&other| other == task)?))
     }
 
-    /// When the unit is free before the stop at `position`.
-    pub fn free_at(&self, unit: UnitIx, position: usize) -> Seconds {
-        self.routes[unit].states[position].0
-    }
-
     /// Replaces a tour, unless the unit cannot drive it. Restrictions are the caller's to check.
     pub fn set_tour(&mut self, unit: UnitIx, tasks: &[TaskIx]) -> bool {
         let (instance, states) = (self.instance, &mut self.spare.states);
         states.clear();
         states.push((instance.network.vehicles[unit].leaves, 0.0));
-        self.work += 30 + 20 * tasks.len() as Work;
-        if instance.drive(unit, tasks, |visit| states.push((visit.end, states[states.len() - 1].1 + visit.cost()))).is_err() {
+        self.work += 60 + 25 * tasks.len() as Work;
+        if instance
+            .drive(unit, tasks, |visit| states.push((visit.end, states[states.len() - 1].1 + visit.cost())))
+            .is_err()
+        {
             return false;
         }
+        self.spare.gaps.clear();
         self.spare.tasks.clear();
         self.spare.tasks.extend_from_slice(tasks);
         std::mem::swap(&mut self.spare, &mut self.routes[unit]);
@@ -114,6 +127,7 @@ impl<'a> Draft<'a> {
         self.set_tour(unit, buffer)
     }
 
+    #[inline]
     fn allows_splice(&self, unit: UnitIx, range: &Range<usize>, block: &[TaskIx]) -> bool {
         let (restrictions, tour) = (self.instance.restrictions(), self.tour(unit));
         if restrictions.is_empty() {
@@ -140,7 +154,7 @@ impl<'a> Draft<'a> {
         for &task in block {
             let visit = network.step(unit, clock, from, Some(task)).filter(|_| network.is_able(unit, task))?;
             (from, clock, cost) = (Some(task), visit.end, cost + visit.cost());
-            self.work += 8;
+            self.work += 15;
         }
         let mut extra = 0.0;
         for (position, &(old_clock, old_cost)) in route.states.iter().enumerate().skip(range.end + 1) {
@@ -148,7 +162,7 @@ impl<'a> Draft<'a> {
             let visit = network.step(unit, clock, from, to)?;
             (from, clock, cost) = (to, visit.end, cost + visit.cost());
             extra = cost - old_cost;
-            self.work += 8;
+            self.work += 15;
             if clock >= old_clock && extra >= limit {
                 return None;
             }
@@ -162,15 +176,68 @@ impl<'a> Draft<'a> {
         (extra < limit && (clock <= latest_home || is_exempt())).then_some(extra)
     }
 
+    fn measure_gaps(&mut self, unit: UnitIx) {
+        let (network, Route { tasks, states, gaps }) = (&*self.instance.network, &mut self.routes[unit]);
+        let vehicle = &network.vehicles[unit];
+        let (mut slack, mut slope) = (Seconds::MAX, 0.0);
+        for position in (0..=tasks.len()).rev() {
+            let to = tasks.get(position).copied();
+            let leg = network.leg(unit, tasks[..position].last().copied(), to);
+            let arrival = states[position].0 + vehicle.drive_time(leg);
+            let (start, due, linear, square) = match to.map(|task| &network.jobs[task]) {
+                Some(job) => (arrival.max(job.release), job.deadline, job.lateness.per_min, job.lateness.per_min2),
+                None => (arrival, vehicle.shift_end, vehicle.rates.overtime_per_min, vehicle.rates.overtime_per_min2),
+            };
+            let (own_slack, own_slope) =
+                ((due - start).max(0), (linear + 2.0 * square * in_minutes((start - due).max(0))) / 60.0);
+            if own_slack <= slack {
+                (slack, slope) = (own_slack, own_slope + if own_slack == slack { slope } else { 0.0 });
+            }
+            slack += start - arrival;
+            gaps.push(Gap { leg, arrival, slack, slope });
+        }
+        gaps.reverse();
+        self.work += 20 * gaps.len() as Work;
+    }
+
     /// The cheapest place for `block` in one tour, if it is cheaper than `limit`.
     pub fn best_slot_in(&mut self, unit: UnitIx, block: &[TaskIx], mut limit: Cost) -> Option<Slot> {
-        let (job, mut best) = (&self.instance.network.jobs[block[0]], None);
-        if !self.instance.network.is_able(unit, block[0]) {
+        let (network, task, mut best) = (&*self.instance.network, block[0], None);
+        let (job, vehicle) = (&network.jobs[task], &network.vehicles[unit]);
+        self.work += 12;
+        if !network.is_able(unit, task) {
             return None;
         }
+        if self.routes[unit].gaps.is_empty() {
+            self.measure_gaps(unit);
+        }
+        let onward = network.between.row(task.get());
         for position in 0..=self.tour(unit).len() {
-            if job.lateness_cost(self.free_at(unit, position)) > limit.max(0.0) {
+            let route = &self.routes[unit];
+            let (free_at, gap) = (route.states[position].0, &route.gaps[position]);
+            let inward = match position.checked_sub(1).map(|before| route.tasks[before]) {
+                // Reading the event's own row spares a cache miss.
+                Some(before) if network.is_metric => onward[before],
+                before => network.leg(unit, before, Some(task)),
+            };
+            self.work += 10;
+            let start = (free_at + vehicle.drive_time(inward)).max(job.release);
+            let lateness = job.lateness_cost(start);
+            if lateness > limit.max(0.0) && network.is_metric {
                 break;
+            }
+            // Waiting that the stop would fill is a saving, which this estimate does not see.
+            if block.len() == 1 && vehicle.rates.wait_per_min == 0.0 {
+                let outward = route
+                    .tasks
+                    .get(position)
+                    .map_or_else(|| network.leg(unit, Some(task), None), |&after| onward[after]);
+                let detour = vehicle.drive_time(inward) + vehicle.drive_time(outward) - vehicle.drive_time(gap.leg);
+                let delay = start + job.service + vehicle.drive_time(outward) - gap.arrival;
+                let pushed = gap.slope * (delay - gap.slack).max(0) as Cost;
+                if delay >= 0 && lateness + vehicle.rates.drive_per_min * in_minutes(detour) + pushed >= limit {
+                    continue;
+                }
             }
             if let Some(extra_cost) = self.splice_cost(unit, position..position, block, limit) {
                 (limit, best) = (extra_cost, Some(Slot { unit, position, extra_cost }));
@@ -182,7 +249,9 @@ impl<'a> Draft<'a> {
     /// The cheapest place for `block` among `units`, if that beats leaving it outside.
     pub fn best_slot(&mut self, units: impl Iterator<Item = UnitIx>, block: &[TaskIx]) -> Option<Slot> {
         let outside = block.iter().map(|&task| self.instance.outside_cost(task, self.instance.restrictions())).sum();
-        units.fold(None, |best, unit| self.best_slot_in(unit, block, best.map_or(outside, |slot: Slot| slot.extra_cost)).or(best))
+        units.fold(None, |best, unit| {
+            self.best_slot_in(unit, block, best.map_or(outside, |slot: Slot| slot.extra_cost)).or(best)
+        })
     }
 
     pub fn insert(&mut self, slot: Slot, block: &[TaskIx], buffer: &mut Vec<TaskIx>) {

@@ -9,7 +9,8 @@ const MIN_SAVING: Cost = 1e-6;
 /// Inserts each unserved event, by deadline, where it costs least, unless its fallback is cheaper.
 pub fn best_insert(draft: &mut Draft) {
     let (network, restrictions) = (&draft.instance.network, draft.instance.restrictions());
-    let mut open: Vec<TaskIx> = network.tasks().filter(|&task| draft.owner(task).is_none() && restrictions.previous(task).is_none()).collect();
+    let mut open: Vec<TaskIx> =
+        network.tasks().filter(|&task| draft.owner(task).is_none() && restrictions.previous(task).is_none()).collect();
     open.sort_by_key(|&task| network.jobs[task].deadline);
     let mut buffer = Vec::new();
     for task in open {

@@ -16,6 +16,9 @@ struct Annealer<'a> {
     undo_tasks: Vec<TaskIx>,
     removed: Vec<TaskIx>,
     candidates: Vec<UnitIx>,
+    /// Counts the gatherings of candidates, so that `seen_in` never needs clearing.
+    gathering: u64,
+    seen_in: Vec<u64>,
     buffer: Vec<TaskIx>,
     tails: [Vec<TaskIx>; 2],
     most_removed: usize,
@@ -34,24 +37,33 @@ pub fn ruin_and_recreate(instance: &Instance, start: &Solution, work: Work, seed
         undo_tasks: Vec::new(),
         removed: Vec::new(),
         candidates: Vec::new(),
+        gathering: 0,
+        seen_in: vec![0; instance.unit_count()],
         buffer: Vec::new(),
         tails: Default::default(),
-        most_removed: knob("REM", 12.0) as usize,
+        most_removed: knob("REM", 8.0) as usize,
     };
     // A short run cannot recover from much heat.
     let work_per_task = work as f64 / tasks as f64;
-    let heat = knob("HEAT", 0.3) * (work_per_task / 1e6).powf(0.3).min(1.0);
+    let heat = knob("HEAT", 4.0) * (work_per_task / 1e6).powf(0.3).min(1.0);
     let hottest = heat * typical_cost(instance, start);
-    let coldest = knob("COLD", 0.015) * typical_cost(instance, start);
+    let coldest = knob("COLD", 0.03) * typical_cost(instance, start);
 
-    let (mut best_cost, mut best_tours) = (annealer.draft.cost(), start.tours().iter().map(|tour| tour.tasks.clone()).collect::<Vec<_>>());
+    let (mut best_cost, mut best_tours) =
+        (annealer.draft.cost(), start.tours().iter().map(|tour| tour.tasks.clone()).collect::<Vec<_>>());
     let (mut changed, mut is_changed) = (Vec::new(), vec![false; instance.unit_count()]);
     let mut done = 0;
     while done < work && !budget.is_over() {
         let temperature = hottest * (coldest / hottest).powf(done as f64 / work as f64);
         for _ in 0..16 {
             if annealer.try_move(temperature) {
-                changed.extend(annealer.undo.iter().map(|(unit, _)| *unit).filter(|&unit| !std::mem::replace(&mut is_changed[unit], true)));
+                changed.extend(
+                    annealer
+                        .undo
+                        .iter()
+                        .map(|(unit, _)| *unit)
+                        .filter(|&unit| !std::mem::replace(&mut is_changed[unit], true)),
+                );
                 if annealer.draft.cost() < best_cost - 1e-7 {
                     best_cost = annealer.draft.cost();
                     for unit in changed.drain(..) {
@@ -67,7 +79,8 @@ pub fn ruin_and_recreate(instance: &Instance, start: &Solution, work: Work, seed
     }
     // The last plan can hold good pieces even where it is worse as a whole.
     let best = Solution::from_tasks(instance, &best_tours).unwrap_or_else(|| start.clone());
-    let merged = annealer.draft.solution().and_then(|last| best.adopt(instance, &last, |difference| difference.saving > 0.0));
+    let merged =
+        annealer.draft.solution().and_then(|last| best.adopt(instance, &last, |difference| difference.saving > 0.0));
     merged.unwrap_or(best)
 }
 
@@ -89,7 +102,11 @@ impl Annealer<'_> {
         let allowance = -temperature * (1.0 - self.rng.f64()).ln();
         let limit = self.draft.cost() + allowance;
         let seed = TaskIx::new(self.rng.usize(..self.draft.instance.task_count()));
-        let is_valid = if self.rng.u8(..4) == 0 { self.ruin(seed) && self.recreate(limit) } else { self.swap_tails(seed, allowance).is_some() };
+        let is_valid = if self.rng.u8(..4) == 0 {
+            self.ruin(seed) && self.recreate(limit)
+        } else {
+            self.swap_tails(seed, allowance).is_some()
+        };
         if is_valid && self.draft.cost() < limit {
             return true;
         }
@@ -132,9 +149,11 @@ impl Annealer<'_> {
                 continue;
             }
             let length = self.rng.usize(1..=(tour.len() - fixed).min(LONGEST_STRING));
-            let start = self.rng.usize((position + 1).saturating_sub(length).max(fixed)..=position.min(tour.len() - length));
+            let start =
+                self.rng.usize((position + 1).saturating_sub(length).max(fixed)..=position.min(tour.len() - length));
             let string = start..start + length;
-            let cuts_chain = restrictions.previous(tour[start]).is_some() || restrictions.next(tour[string.end - 1]).is_some();
+            let cuts_chain =
+                restrictions.previous(tour[start]).is_some() || restrictions.next(tour[string.end - 1]).is_some();
             if !cuts_chain {
                 self.removed.extend(&tour[string.clone()]);
                 self.touch(unit);
@@ -183,15 +202,21 @@ impl Annealer<'_> {
     fn gather_candidates(&mut self, task: TaskIx) {
         let instance = self.draft.instance;
         self.candidates.clear();
+        self.gathering += 1;
         if let Some(Server::Unit(unit)) = instance.restrictions().owner(task) {
             self.candidates.push(unit);
             return;
         }
         let touched = self.undo.iter().map(|(unit, _)| *unit);
-        let passing = instance.neighbours.events(&instance.network, task).iter().take(NEAR_TOURS).filter_map(|&near| self.draft.owner(near));
+        let passing = instance
+            .neighbours
+            .events(&instance.network, task)
+            .iter()
+            .take(NEAR_TOURS)
+            .filter_map(|&near| self.draft.owner(near));
         for unit in touched.chain(passing).chain(instance.neighbours.units(&instance.network, task).iter().copied()) {
             // Overlooking a unit now and then keeps the rebuilt plans varied.
-            if !self.candidates.contains(&unit) && self.rng.u8(..) > 4 {
+            if std::mem::replace(&mut self.seen_in[unit], self.gathering) != self.gathering && self.rng.u8(..) > 4 {
                 self.candidates.push(unit);
             }
         }

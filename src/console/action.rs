@@ -1,0 +1,326 @@
+//! Everything that a menu, a button or a key can do, with its label, hint and shortcut.
+
+use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
+
+use super::focus::{Intent, Scene, Tab, Thing};
+use crate::desk::{Acceptance, Commitment, Gesture};
+use crate::model::{Override, UnitIx};
+use crate::roadside::{Provider, Unit};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Open,
+    OpenDemo,
+    SavePlan,
+    SaveScenario,
+    SaveShift,
+    ExportLog,
+    ExportCurves,
+    ExportChart,
+    Settings,
+    Quit,
+    Undo,
+    Redo,
+    NewEvent,
+    PlaceEvent,
+    Rates,
+    Edit,
+    CancelEvent,
+    Accept,
+    AcceptTour,
+    AcceptAll,
+    Reject,
+    Give,
+    Declined,
+    Chain,
+    Lock,
+    SendHome,
+    OutOfService,
+    Lift,
+    Remedy,
+    Solve,
+    Stop,
+    KeepImproving,
+    Fit,
+    ZoomIn,
+    ZoomOut,
+    Prices,
+    Theme,
+    Show(Tab),
+    Search,
+    NextSuggestion,
+    PreviousSuggestion,
+    NextEvent,
+    PreviousEvent,
+    NextUnit,
+    PreviousUnit,
+    Back,
+    Help,
+}
+
+use Action::*;
+
+/// The menus, each in sections.
+pub const MENUS: [(&str, &[&[Action]]); 6] = [
+    ("File", &[&[Open, OpenDemo], &[SavePlan, SaveScenario, SaveShift, ExportLog], &[Settings, Quit]]),
+    ("Edit", &[&[Undo, Redo], &[NewEvent, PlaceEvent, Edit, CancelEvent], &[Rates]]),
+    (
+        "Dispatch",
+        &[
+            &[Accept, AcceptTour, AcceptAll, Reject],
+            &[Give, Declined, Chain],
+            &[Lock, SendHome, OutOfService],
+            &[Lift, Remedy],
+        ],
+    ),
+    ("Optimizer", &[&[Solve, Stop, KeepImproving], &[ExportCurves, ExportChart]]),
+    (
+        "View",
+        &[
+            &[Fit, ZoomIn, ZoomOut, Prices, Theme],
+            &[Show(Tab::Timeline), Show(Tab::Solver), Show(Tab::Overrides), Show(Tab::Log)],
+            &[Help],
+        ],
+    ),
+    (
+        "Go",
+        &[
+            &[NextSuggestion, PreviousSuggestion],
+            &[NextEvent, PreviousEvent],
+            &[NextUnit, PreviousUnit],
+            &[Search, Back],
+        ],
+    ),
+];
+
+pub const FOR_EVENT: [Action; 8] = [Accept, Reject, Give, Declined, Chain, Lift, Edit, CancelEvent];
+pub const FOR_UNIT: [Action; 7] = [Accept, AcceptTour, Lock, SendHome, OutOfService, Lift, Edit];
+
+pub fn all() -> impl Iterator<Item = Action> {
+    MENUS.into_iter().flat_map(|(_, sections)| sections).flat_map(|section| section.iter().copied())
+}
+
+impl Action {
+    fn description(self) -> (&'static str, Option<(Modifiers, Key)>, &'static str) {
+        let (plain, shift) = (|key| Some((Modifiers::NONE, key)), |key| Some((Modifiers::SHIFT, key)));
+        let (command, both) =
+            (|key| Some((Modifiers::COMMAND, key)), |key| Some((Modifiers::COMMAND | Modifiers::SHIFT, key)));
+        match self {
+            Open => ("Open…", command(Key::O), "Open a scenario or a saved shift"),
+            OpenDemo => ("Open the demo", None, ""),
+            SavePlan => ("Save plan…", command(Key::S), "Write the plan on screen as JSON"),
+            SaveScenario => ("Save scenario…", None, "Write the scenario with its edits and overrides as JSON"),
+            SaveShift => ("Save shift as…", both(Key::S), "Go on saving this shift in a file of your choice"),
+            ExportLog => ("Export log…", None, "Write every command as CSV"),
+            ExportCurves => ("Export curves…", None, "Write the solver's curves as CSV"),
+            ExportChart => ("Export chart…", None, "Write the solver's chart as a PNG image"),
+            Settings => ("Settings…", command(Key::Comma), "Calm, solving time, method and map tiles"),
+            Quit => ("Quit", command(Key::Q), ""),
+            Undo => ("Undo", command(Key::Z), ""),
+            Redo => ("Redo", both(Key::Z), ""),
+            NewEvent => ("New event…", plain(Key::N), "Type in a new event"),
+            PlaceEvent => ("New event on the map", shift(Key::N), "Then click where it is; or double-click the map"),
+            Rates => ("Rates and lateness…", command(Key::R), "What driving, waiting, overtime and lateness cost"),
+            Edit => ("Edit…", plain(Key::E), "Change the selected event or unit"),
+            CancelEvent => ("Cancel event", plain(Key::Delete), "Take the selected event off the desk"),
+            Accept => ("Accept", plain(Key::A), "Fix this suggestion, and any stops before it"),
+            AcceptTour => ("Accept tour", shift(Key::A), "Fix the whole tour; more stops may follow it"),
+            AcceptAll => ("Accept all", both(Key::A), "Accept every suggestion in the queue"),
+            Reject => ("Reject", plain(Key::R), "Forbid this unit or contractor for this event"),
+            Give => ("Give to…", plain(Key::G), "Choose the unit or contractor for this event"),
+            Declined => ("Declined", plain(Key::D), "Record that the contractor declined this event"),
+            Chain => ("Chain…", plain(Key::C), "Choose an event to be served directly after this one"),
+            Lock => ("Lock tour", plain(Key::L), "Fix the tour exactly as it is"),
+            SendHome => ("Send home", plain(Key::H), "Give the unit nothing beyond what it has accepted"),
+            OutOfService => ("Out of service", plain(Key::O), "Take the unit out of service, or put it back"),
+            Lift => ("Lift overrides", plain(Key::X), "Lift every override on the selection"),
+            Remedy => {
+                ("Go ahead", plain(Key::Y), "Apply the what-if; or after a refusal, lift what is in the way and do it")
+            }
+            Solve => ("Solve", plain(Key::F5), "Solve from scratch"),
+            Stop => ("Stop", plain(Key::F6), "Stop the optimizer, and keep its best plan"),
+            KeepImproving => ("Keep improving", plain(Key::F7), "Go on until the plan is proved best, or you stop it"),
+            Fit => ("Fit", plain(Key::F), "Fit the map to everything"),
+            ZoomIn => ("Zoom in", plain(Key::Plus), ""),
+            ZoomOut => ("Zoom out", plain(Key::Minus), ""),
+            Prices => {
+                ("Colour by price", plain(Key::P), "Colour events by dual price, to show where the fleet is short")
+            }
+            Theme => ("Dark or light", plain(Key::T), ""),
+            Show(Tab::Timeline) => ("Timeline", plain(Key::Num1), ""),
+            Show(Tab::Solver) => ("Solver", plain(Key::Num2), ""),
+            Show(Tab::Overrides) => ("Overrides", plain(Key::Num3), ""),
+            Show(Tab::Log) => ("Log", plain(Key::Num4), ""),
+            Search => ("Search", command(Key::F), "Search events and units"),
+            NextSuggestion => ("Next suggestion", plain(Key::ArrowDown), ""),
+            PreviousSuggestion => ("Previous suggestion", plain(Key::ArrowUp), ""),
+            NextEvent => ("Next event", plain(Key::ArrowRight), ""),
+            PreviousEvent => ("Previous event", plain(Key::ArrowLeft), ""),
+            NextUnit => ("Next unit", shift(Key::ArrowDown), ""),
+            PreviousUnit => ("Previous unit", shift(Key::ArrowUp), ""),
+            Back => ("Back", plain(Key::Escape), "End a drag or a preview, or clear the selection"),
+            Help => ("Help", plain(Key::F1), "Keys and gestures"),
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        self.description().0
+    }
+
+    pub fn shortcut(self) -> Option<KeyboardShortcut> {
+        self.description().1.map(|(modifiers, key)| KeyboardShortcut::new(modifiers, key))
+    }
+
+    pub fn keys(self, context: &egui::Context) -> String {
+        self.shortcut().map(|shortcut| context.format_shortcut(&shortcut)).unwrap_or_default()
+    }
+
+    pub fn is_available(self, scene: &Scene) -> bool {
+        let (view, selected) = (scene.view, scene.selected());
+        match self {
+            Undo => view.next_undo.is_some(),
+            Redo => view.next_redo.is_some(),
+            Stop => view.is_solving || view.is_comparing,
+            KeepImproving => view.lower_bound.is_none_or(|bound| {
+                !crate::model::is_optimal(view.trace.last().map_or(f64::MAX, |last| last.cost), bound)
+            }),
+            ExportChart => scene.focus.tab == Tab::Solver,
+            Give | Chain => matches!(selected, Some(Thing::Event(_))) && scene.is_current(),
+            Edit => {
+                matches!(selected, Some(Thing::Event(_) | Thing::Provider(Provider::Unit(_)))) && scene.is_current()
+            }
+            AcceptAll => !scene.outlook.suggestions.is_empty() && scene.is_current(),
+            Accept | AcceptTour | Reject | Declined | Lock | SendHome | OutOfService | Lift | CancelEvent => {
+                self.gesture(scene).is_some()
+            }
+            _ => true,
+        }
+    }
+
+    /// What the action comes to for the selection, as the scene shows it.
+    pub fn gesture(self, scene: &Scene) -> Option<Gesture> {
+        let (outlook, selected) = (scene.outlook, scene.selected().filter(|_| scene.is_current())?);
+        let (ground, restrictions) = (&outlook.case.ground, &outlook.case.instance.restrictions);
+        let provider = selected.provider(outlook);
+        let unit: Option<UnitIx> = provider.and_then(Provider::unit);
+        let task = match selected {
+            Thing::Event(task) => Some(task),
+            Thing::Provider(_) => unit.and_then(|unit| outlook.next_job(unit)),
+        };
+        let open_task = task.filter(|&task| outlook.events[task].commitment != Commitment::Accepted);
+        let (event, to) =
+            (|task| ground.event_id(task).to_owned(), provider.map(|provider| ground.provider_id(provider).to_owned()));
+        Some(match self {
+            Accept => Gesture::Accept(vec![outlook.acceptance(open_task?)?]),
+            AcceptTour => {
+                outlook.next_job(unit?)?;
+                Gesture::Accept(vec![Acceptance { to: to?, events: outlook.plan.tours[unit?].events.clone() }])
+            }
+            Reject => Gesture::Reject { event: event(open_task?), to: to? },
+            Declined => Gesture::Decline { event: event(task.filter(|_| unit.is_none())?), contractor: to? },
+            Lock | SendHome if restrictions.is_locked(unit?) => return None,
+            Lock => Gesture::Lock { unit: to?, events: outlook.plan.tours[unit?].events.clone() },
+            SendHome => {
+                Gesture::Lock { unit: to?, events: restrictions.head(unit?).iter().copied().map(event).collect() }
+            }
+            OutOfService => {
+                let unit = &outlook.scenario().units[unit?];
+                Gesture::EditUnit(Unit { out_of_service: !unit.out_of_service, ..(**unit).clone() })
+            }
+            Lift => Gesture::Lift(Some(overrides_on(scene, selected)).filter(|rules| !rules.is_empty())?),
+            CancelEvent => Gesture::CancelEvent(event(task.filter(|_| matches!(selected, Thing::Event(_)))?)),
+            _ => return None,
+        })
+    }
+
+    fn hint(self, scene: &Scene) -> String {
+        match self {
+            Undo => scene.view.next_undo.clone().unwrap_or_default(),
+            Redo => scene.view.next_redo.clone().unwrap_or_default(),
+            _ => self.description().2.to_owned(),
+        }
+    }
+
+    fn label_in(self, scene: &Scene) -> &'static str {
+        let unit = scene.selected_provider().and_then(Provider::unit);
+        let is_out =
+            self == OutOfService && unit.is_some_and(|unit| scene.outlook.scenario().units[unit].out_of_service);
+        if is_out { "Back in service" } else { self.label() }
+    }
+
+    pub fn add(self, ui: &mut Ui, scene: &mut Scene, button: Button) -> egui::Response {
+        let response = ui.add_enabled(self.is_available(scene), button);
+        if response.clicked() {
+            scene.intents.push(Intent::Act(self));
+        }
+        let hint = [self.hint(scene), self.keys(ui.ctx())]
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join("  ·  ");
+        if hint.is_empty() { response } else { response.on_hover_text(hint) }
+    }
+
+    pub fn button(self, ui: &mut Ui, scene: &mut Scene) {
+        self.add(ui, scene, Button::new(self.label_in(scene)));
+    }
+
+    pub fn menu_item(self, ui: &mut Ui, scene: &mut Scene) {
+        self.add(ui, scene, Button::new(self.label_in(scene)).shortcut_text(self.keys(ui.ctx())));
+    }
+}
+
+pub fn overrides_on(scene: &Scene, thing: Thing) -> Vec<Override> {
+    let id = thing.id(scene.outlook);
+    let concerns = |rule: &&Override| match thing {
+        Thing::Event(_) => rule.events().iter().any(|event| event == id),
+        Thing::Provider(_) => rule.server() == Some(id),
+    };
+    scene.view.scenario.overrides.iter().filter(concerns).cloned().collect()
+}
+
+/// What can be done with the selection just now.
+pub fn for_selection(scene: &Scene) -> Vec<Action> {
+    let actions: &[Action] = if matches!(scene.selected(), Some(Thing::Event(_))) { &FOR_EVENT } else { &FOR_UNIT };
+    actions.iter().copied().filter(|action| action.is_available(scene)).collect()
+}
+
+pub fn selection_menu(ui: &mut Ui, scene: &mut Scene) {
+    for_selection(scene).into_iter().for_each(|action| action.menu_item(ui, scene));
+}
+
+/// Takes the shortcuts that were pressed out of the input. While a text field has the keyboard, it keeps them.
+pub fn pressed(context: &egui::Context) -> Vec<Action> {
+    if context.text_edit_focused() {
+        return Vec::new();
+    }
+    let find = |key: Key, modifiers: Modifiers| match (key, modifiers) {
+        // Many layouts need Shift for these.
+        (Key::Plus | Key::Equals, _) if !modifiers.command => Some(ZoomIn),
+        (Key::Questionmark, _) => Some(Help),
+        (Key::Slash, _) => Some(Search),
+        (Key::Y, _) if modifiers.command => Some(Redo),
+        _ => all().find(|action| {
+            action
+                .shortcut()
+                .is_some_and(|shortcut| shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers))
+        }),
+    };
+    let mut actions = Vec::new();
+    context.input_mut(|input| {
+        input.events.retain(|event| {
+            let &egui::Event::Key { key, pressed: true, modifiers, repeat, .. } = event else { return true };
+            let action = find(key, modifiers);
+            // A key that is held down must not accept one suggestion after another.
+            let may_repeat = matches!(
+                key,
+                Key::ArrowDown | Key::ArrowUp | Key::ArrowLeft | Key::ArrowRight | Key::Plus | Key::Minus
+            );
+            actions.extend(action.filter(|_| !repeat || may_repeat));
+            action.is_none()
+        });
+        // The letter of a shortcut must not be typed into the field that it opens.
+        input.events.retain(|event| actions.is_empty() || !matches!(event, egui::Event::Text(_)));
+    });
+    actions
+}

@@ -1,0 +1,170 @@
+//! What the dispatcher is looking at, and what every panel gets to draw with.
+
+use std::sync::Arc;
+
+use super::action::Action;
+use super::drag::Drag;
+use super::theme::Palette;
+use crate::desk::{Gesture, Outlook};
+use crate::model::{Place, TaskIx, UnitIx};
+use crate::office::{Request, View};
+use crate::roadside::Provider;
+
+/// By id, so that it outlives edits.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Selection {
+    Event(String),
+    Provider(String),
+}
+
+/// A selection, found in one outlook.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Thing {
+    Event(TaskIx),
+    Provider(Provider),
+}
+
+impl Thing {
+    pub fn unit(unit: UnitIx) -> Self {
+        Self::Provider(Provider::Unit(unit))
+    }
+
+    pub fn id(self, outlook: &Outlook) -> &str {
+        match self {
+            Self::Event(task) => outlook.case.ground.event_id(task),
+            Self::Provider(provider) => outlook.case.ground.provider_id(provider),
+        }
+    }
+
+    pub fn place(self, outlook: &Outlook) -> Option<Place> {
+        let scenario = outlook.scenario();
+        match self {
+            Self::Event(task) => Some(scenario.events[task].position),
+            Self::Provider(Provider::Unit(unit)) => Some(scenario.units[unit].position),
+            Self::Provider(Provider::Contractor(contractor)) => scenario.contractors[contractor].position,
+        }
+    }
+
+    /// Itself, or whoever serves it.
+    pub fn provider(self, outlook: &Outlook) -> Option<Provider> {
+        match self {
+            Self::Event(task) => outlook.events[task].provider,
+            Self::Provider(provider) => Some(provider),
+        }
+    }
+}
+
+impl Selection {
+    pub fn find(&self, outlook: &Outlook) -> Option<Thing> {
+        match self {
+            Self::Event(id) => outlook.case.ground.task(id).map(Thing::Event),
+            Self::Provider(id) => outlook.case.ground.provider(id).map(Thing::Provider),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tab {
+    #[default]
+    Timeline,
+    Solver,
+    Overrides,
+    Log,
+}
+
+/// A plan from the solver's past, shown in place of the current one.
+pub struct Moment {
+    pub caption: String,
+    pub seconds: f64,
+    pub outlook: Arc<Outlook>,
+}
+
+#[derive(Default)]
+pub struct Focus {
+    pub selection: Option<Selection>,
+    /// Rises with every selection, so that each panel can scroll to it once.
+    pub selections: u64,
+    pub tab: Tab,
+    pub drag: Option<Drag>,
+    /// The next click on the map places a new event.
+    pub is_placing: bool,
+    pub shows_prices: bool,
+    pub moment: Option<Moment>,
+}
+
+/// What a panel wants done after the frame.
+pub enum Intent {
+    Act(Action),
+    Send(Request),
+    NewEventAt(Place),
+}
+
+pub struct Scene<'a> {
+    pub view: &'a View,
+    /// The plan to draw: the current one, a what-if, or a moment from the past.
+    pub outlook: &'a Arc<Outlook>,
+    pub palette: &'static Palette,
+    pub focus: &'a mut Focus,
+    pub intents: &'a mut Vec<Intent>,
+}
+
+impl Scene<'_> {
+    /// Whether the plan on screen is the real one, which gestures apply to.
+    pub fn is_current(&self) -> bool {
+        Arc::ptr_eq(self.outlook, &self.view.outlook)
+    }
+
+    pub fn selected(&self) -> Option<Thing> {
+        self.focus.selection.as_ref()?.find(self.outlook)
+    }
+
+    pub fn selected_provider(&self) -> Option<Provider> {
+        self.selected()?.provider(self.outlook)
+    }
+
+    pub fn select(&mut self, thing: Thing) {
+        let id = thing.id(self.outlook).to_owned();
+        self.focus.selection =
+            Some(if matches!(thing, Thing::Event(_)) { Selection::Event(id) } else { Selection::Provider(id) });
+        self.focus.selections += 1;
+    }
+
+    /// Whether there has been a selection since a panel last asked.
+    pub fn is_newly_selected(&self, seen: &mut u64) -> bool {
+        std::mem::replace(seen, self.focus.selections) != self.focus.selections
+    }
+
+    pub fn send(&mut self, request: Request) {
+        self.intents.push(Intent::Send(request));
+    }
+
+    pub fn make(&mut self, gesture: Gesture) {
+        self.send(Request::Do(gesture));
+    }
+
+    pub fn colour(&self, provider: Option<Provider>) -> egui::Color32 {
+        match provider {
+            Some(Provider::Unit(unit)) => self.palette.tour(unit),
+            Some(Provider::Contractor(_)) => self.palette.contractor,
+            None => self.palette.late,
+        }
+    }
+
+    /// A link that selects the thing.
+    pub fn link(&mut self, ui: &mut egui::Ui, thing: Thing) {
+        let colour = self.colour(thing.provider(self.outlook));
+        if ui.link(egui::RichText::new(thing.id(self.outlook)).color(colour)).clicked() {
+            self.select(thing);
+        }
+    }
+
+    /// Clicking selects the thing, and the context menu offers what can be done with it.
+    pub fn offer_selection(&mut self, response: &egui::Response, thing: Option<Thing>) {
+        if let Some(thing) = thing.filter(|_| response.clicked() || response.secondary_clicked()) {
+            self.select(thing);
+        }
+        if self.selected().is_some() {
+            response.context_menu(|ui| super::action::selection_menu(ui, self));
+        }
+    }
+}

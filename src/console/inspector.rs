@@ -1,0 +1,260 @@
+//! The selection in detail: its stops, its costs, and why the plan is as it is.
+
+use std::sync::Arc;
+
+use egui::{Button, CollapsingHeader, Grid, RichText, ScrollArea, Ui};
+
+use super::action::{self, overrides_on};
+use super::focus::{Scene, Thing};
+use super::words;
+use crate::desk::{Commitment, Gesture, Outlook};
+use crate::model::{Breakdown, TaskIx, UnitIx};
+use crate::office::Request;
+use crate::roadside::{Alternative, Provider};
+
+const BEST_UNITS: usize = 4;
+const BEST_CONTRACTORS: usize = 2;
+
+#[derive(Default)]
+pub struct Inspector {
+    alternatives: Option<(Arc<Outlook>, TaskIx, Arc<[Alternative]>)>,
+}
+
+impl Inspector {
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let is_held = ui.ui_contains_pointer() || ui.rect_contains_pointer(ui.max_rect());
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            let Some(thing) = scene.selected() else {
+                ui.heading("The plan");
+                ui.weak("Select an event or a unit to see why it is planned as it is. The arrow keys step through the suggestions.");
+                return costs(ui, &scene.outlook.plan.breakdown);
+            };
+            ui.heading(words::title(scene, thing));
+            words::facts(scene, thing).into_iter().for_each(|fact| drop(ui.weak(fact)));
+            ui.horizontal_wrapped(|ui| action::for_selection(scene).into_iter().for_each(|action| action.button(ui, scene)));
+            for rule in overrides_on(scene, thing) {
+                match scene.view.flags.iter().find(|flag| flag.rule == rule) {
+                    Some(flag) => ui.colored_label(scene.palette.warning, format!("◆ {rule}: impossible, as {}", flag.cause)),
+                    None => ui.weak(format!("◆ {rule}")),
+                };
+            }
+            ui.separator();
+            match thing {
+                Thing::Event(task) => self.event(ui, scene, task, is_held),
+                Thing::Provider(Provider::Unit(unit)) => tour(ui, scene, unit),
+                Thing::Provider(contractor) => jobs(ui, scene, contractor),
+            }
+        });
+    }
+
+    fn event(&mut self, ui: &mut Ui, scene: &mut Scene, task: TaskIx, is_held: bool) {
+        let outlook = scene.outlook;
+        // Rows with buttons keep their place under the pointer.
+        let still_holds = |old: &Arc<Outlook>| {
+            Arc::ptr_eq(old, outlook)
+                || (is_held
+                    && Arc::ptr_eq(&old.case, &outlook.case)
+                    && old.events[task].provider == outlook.events[task].provider)
+        };
+        self.alternatives.take_if(|(old, old_task, _)| *old_task != task || !still_holds(old));
+        let fresh = || (outlook.clone(), task, outlook.case.alternatives(&outlook.solution, task).into());
+        let alternatives = self.alternatives.get_or_insert_with(fresh).2.clone();
+
+        ui.label(
+            RichText::new(words::prospect(scene, Thing::Event(task)))
+                .color(scene.colour(outlook.events[task].provider)),
+        );
+        ui.label(why(outlook, task, &alternatives));
+        if let Some(price) = scene
+            .view
+            .dual_prices
+            .as_ref()
+            .filter(|_| scene.focus.shows_prices)
+            .and_then(|prices| prices.get(task.get()))
+        {
+            ui.weak(format!("Dual price {price:.1}: about what the plan would save without this event."));
+        }
+        let possible = |of_units: bool| {
+            alternatives.iter().filter(move |other| other.offer.is_ok() && other.provider.unit().is_some() == of_units)
+        };
+        let best: Vec<&Alternative> =
+            possible(true).take(BEST_UNITS).chain(possible(false).take(BEST_CONTRACTORS)).collect();
+        if !best.is_empty() {
+            offers(ui, scene, task, "best", best.iter().copied());
+        }
+        let rest: Vec<&Alternative> = alternatives.iter().filter(|other| !best.contains(other)).collect();
+        if !rest.is_empty() {
+            CollapsingHeader::new("Why not the others?").show(ui, |ui| {
+                let line = ui.text_style_height(&egui::TextStyle::Body);
+                ScrollArea::vertical().max_height(220.0).min_scrolled_height(120.0).show_rows(
+                    ui,
+                    line,
+                    rest.len(),
+                    |ui, range| {
+                        rest[range].iter().for_each(|other| {
+                            drop(
+                                ui.add(
+                                    egui::Label::new(RichText::new(why_not(outlook, task, other)).weak()).truncate(),
+                                ),
+                            )
+                        });
+                    },
+                );
+            });
+        }
+        if let Some(unit) = outlook.events[task].provider.and_then(Provider::unit) {
+            ui.separator();
+            tour(ui, scene, unit);
+        }
+    }
+}
+
+fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> String {
+    let (event, ground) = (&outlook.events[task], &outlook.case.ground);
+    if event.provider.is_none() {
+        let deferred = outlook.plan.deferred.iter().find(|deferred| deferred.event == ground.event_id(task));
+        return deferred.map(|deferred| deferred.reason.clone()).unwrap_or_default();
+    }
+    let Some((other, offer)) =
+        alternatives.first().and_then(|best| Some((ground.provider_id(best.provider), best.offer.as_ref().ok()?)))
+    else {
+        return "Nobody else can serve it.".to_owned();
+    };
+    let sooner = alternatives
+        .iter()
+        .filter_map(|other| Some((other.provider, other.offer.as_ref().ok()?)))
+        .min_by_key(|(_, offer)| offer.start);
+    let start = event.start.map_or(0, |start| start.since(ground.scenario().now));
+    let first = match (offer.extra_cost >= -0.05, event.commitment) {
+        (true, _) => format!("The cheapest choice: the next best, {other}, adds {:.1}.", offer.extra_cost.max(0.0)),
+        (false, Commitment::Suggested) => format!(
+            "{other} would save {:.1}; the optimizer is not done, or that is too little to change a suggestion.",
+            -offer.extra_cost
+        ),
+        (false, _) => format!("Your choice. {other} would save {:.1}.", -offer.extra_cost),
+    };
+    match sooner.filter(|(_, offer)| offer.start + 60 <= start) {
+        Some((provider, offer)) if offer.extra_cost > 0.0 => {
+            let (id, lead) = (ground.provider_id(provider), words::duration(start - offer.start));
+            format!("{first} {id} could start {lead} sooner, but that adds {:.1} in all.", offer.extra_cost)
+        }
+        _ => first,
+    }
+}
+
+pub fn why_not(outlook: &Outlook, task: TaskIx, other: &Alternative) -> String {
+    let (ground, now) = (&outlook.case.ground, outlook.scenario().now);
+    match &other.offer {
+        Err(cause) => words::sentence(cause),
+        Ok(offer) => {
+            let drive = other
+                .provider
+                .unit()
+                .map(|unit| ground.network.vehicles[unit].drive_time(ground.network.leg(unit, None, Some(task))));
+            let distance = drive
+                .filter(|&drive| drive < 86_400)
+                .map(|drive| format!(" is {} away:", words::duration(drive)))
+                .unwrap_or_default();
+            let id = ground.provider_id(other.provider);
+            format!(
+                "{id}{distance} there at {}, {}",
+                words::clock(now, now.plus(offer.start)),
+                words::signed(offer.extra_cost)
+            )
+        }
+    }
+}
+
+fn offers<'a>(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    task: TaskIx,
+    salt: &str,
+    alternatives: impl Iterator<Item = &'a Alternative>,
+) {
+    let (ground, now) = (&scene.outlook.case.ground, scene.outlook.scenario().now);
+    Grid::new(salt).striped(true).min_col_width(38.0).show(ui, |ui| {
+        ["Instead", "There", "Cost"].into_iter().for_each(|name| drop(ui.weak(name)));
+        ui.end_row();
+        for (provider, offer) in alternatives.filter_map(|other| Some((other.provider, other.offer.as_ref().ok()?))) {
+            let (event, to) = (ground.event_id(task).to_owned(), ground.provider_id(provider).to_owned());
+            scene.link(ui, Thing::Provider(provider));
+            let is_late = offer.start >= ground.network.jobs[task].deadline + words::LATE_FROM;
+            let start = RichText::new(words::clock(now, now.plus(offer.start)) + if is_late { " late" } else { "" });
+            ui.label(if is_late { start.color(scene.palette.late) } else { start });
+            ui.label(words::signed(offer.extra_cost));
+            ui.horizontal(|ui| {
+                let mut button = |verb: &str, hint: &str| {
+                    let response = ui.add_enabled(scene.is_current(), Button::new(verb).small()).on_hover_text(hint);
+                    response
+                        .widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, format!("{verb}: {to}")));
+                    response.clicked()
+                };
+                let (asks, gives) = (
+                    button("What if", "See the plan that would follow, without committing it"),
+                    button("Give", "Assign the event"),
+                );
+                let gesture = Gesture::Assign { event, to: to.clone() };
+                if asks {
+                    scene.send(Request::WhatIf(Some(gesture)));
+                } else if gives {
+                    scene.make(gesture);
+                }
+            });
+            ui.end_row();
+        }
+    });
+}
+
+fn tour(ui: &mut Ui, scene: &mut Scene, unit: UnitIx) {
+    let outlook = scene.outlook;
+    let (tour, now) = (&outlook.plan.tours[unit], outlook.scenario().now);
+    Grid::new("stops").striped(true).min_col_width(38.0).show(ui, |ui| {
+        scene.link(ui, Thing::unit(unit));
+        ["Arrives", "Starts", "Done"].into_iter().for_each(|name| drop(ui.weak(name)));
+        ui.end_row();
+        for (stop, &task) in tour.stops.iter().zip(&outlook.solution.tours()[unit].tasks) {
+            ui.horizontal(|ui| {
+                scene.link(ui, Thing::Event(task));
+                if outlook.events[task].commitment == Commitment::Accepted {
+                    ui.weak("✓");
+                }
+            });
+            [stop.arrival, stop.start, stop.end].into_iter().for_each(|time| drop(ui.label(words::clock(now, time))));
+            ui.label(words::lateness(scene, outlook.events[task].late));
+            ui.end_row();
+        }
+        ui.weak("Home");
+        ui.label(words::clock(now, tour.home));
+        if tour.overtime_min >= 0.5 {
+            (0..2).for_each(|_| drop(ui.label("")));
+            ui.colored_label(scene.palette.warning, format!("{:.0} min over", tour.overtime_min));
+        }
+        ui.end_row();
+    });
+    costs(ui, &tour.breakdown);
+}
+
+fn jobs(ui: &mut Ui, scene: &mut Scene, contractor: Provider) {
+    let outlook = scene.outlook;
+    ui.label(words::prospect(scene, Thing::Provider(contractor)));
+    for task in outlook.case.ground.network.tasks().filter(|&task| outlook.events[task].provider == Some(contractor)) {
+        ui.horizontal(|ui| {
+            scene.link(ui, Thing::Event(task));
+            ui.weak(words::prospect(scene, Thing::Event(task)));
+        });
+    }
+}
+
+fn costs(ui: &mut Ui, breakdown: &Breakdown) {
+    ui.add_space(4.0);
+    Grid::new("costs").min_col_width(70.0).show(ui, |ui| {
+        for (name, cost) in
+            breakdown.parts().into_iter().filter(|&(_, cost)| cost > 0.0).chain([("Total cost", breakdown.total())])
+        {
+            ui.weak(name);
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| ui.label(format!("{cost:.2}")));
+            ui.end_row();
+        }
+    });
+}

@@ -1,0 +1,57 @@
+//! The map without tiles: a graticule, and the demo region's towns.
+
+use egui::{Align2, FontId, Painter, Rect, Stroke, pos2};
+use walkers::Projector;
+
+use super::{on_screen, under};
+use crate::console::theme::{Palette, small};
+use crate::model::Place;
+use crate::towns::towns;
+
+pub fn draw(painter: &Painter, projector: &Projector, palette: &Palette) {
+    let rect = painter.clip_rect();
+    for town in towns() {
+        let (centre, size) = (on_screen(projector, town.place), f32::from(town.thousands));
+        let radius = 230.0 * size.sqrt() * projector.scale_pixel_per_meter(town.place.point());
+        if !rect.expand(radius).contains(centre) || radius < 1.5 {
+            continue;
+        }
+        painter.circle_filled(centre, radius.min(4000.0), palette.land.lerp_to_gamma(palette.faint, 0.06));
+    }
+    graticule(painter, projector, palette);
+    let mut taken: Vec<Rect> = Vec::new();
+    for town in towns().iter().filter(|_| projector.zoom() > 6.5) {
+        let font = FontId::proportional(if town.thousands >= 100 { 16.0 } else { 12.5 });
+        let name = painter.layout_no_wrap(town.name.to_owned(), font, palette.faint.gamma_multiply(0.75));
+        let area = Rect::from_center_size(on_screen(projector, town.place), name.size());
+        if rect.intersects(area) && taken.iter().all(|other| !other.intersects(area)) {
+            taken.push(area.expand(4.0));
+            painter.galley(area.min, name, palette.faint);
+        }
+    }
+}
+
+fn graticule(painter: &Painter, projector: &Projector, palette: &Palette) {
+    let rect = painter.clip_rect();
+    let (low, high) = (under(projector, rect.left_bottom()), under(projector, rect.right_top()));
+    let wanted = (high.lon - low.lon) * 110.0 / f64::from(rect.width());
+    let steps = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0];
+    let step: f64 = steps.into_iter().find(|&step| step >= wanted).unwrap_or(60.0);
+    let decimals = (-step.log10()).ceil().max(0.0) as usize;
+    let marks = |from: f64, to: f64| {
+        ((from / step).ceil() as i64..=(to / step).floor() as i64).take(60).map(|mark| mark as f64 * step)
+    };
+    let name =
+        |degrees: f64, sides: [char; 2]| format!("{:.decimals$}°{}", degrees.abs(), sides[usize::from(degrees < 0.0)]);
+    let (stroke, ink) = (Stroke::new(1.0, palette.line.gamma_multiply(0.55)), palette.faint.gamma_multiply(0.6));
+    for lon in marks(low.lon.max(-180.0), high.lon.min(180.0)) {
+        let x = on_screen(projector, Place::new(low.lat, lon)).x;
+        painter.vline(x, rect.y_range(), stroke);
+        painter.text(pos2(x + 3.0, rect.top() + 2.0), Align2::LEFT_TOP, name(lon, ['E', 'W']), small(), ink);
+    }
+    for lat in marks(low.lat, high.lat) {
+        let y = on_screen(projector, Place::new(lat, low.lon)).y;
+        painter.hline(rect.x_range(), y, stroke);
+        painter.text(pos2(rect.left() + 3.0, y - 1.0), Align2::LEFT_BOTTOM, name(lat, ['N', 'S']), small(), ink);
+    }
+}

@@ -1,0 +1,205 @@
+//! The map: its view, and what the pointer does on it.
+
+mod base;
+mod legend;
+mod markers;
+mod tiles;
+
+use egui::{DragPanButtons, Pos2, Rect, Response, Ui, UiBuilder, vec2};
+use geo::{BoundingRect, MultiPoint};
+use walkers::{Map, MapMemory, Projector};
+
+use self::markers::Layout;
+use self::tiles::TileLayer;
+use super::action::Action;
+use super::focus::{Intent, Scene, Selection, Thing};
+use super::{Launch, drag, words};
+use crate::desk::Gesture;
+use crate::model::Place;
+use crate::roadside::Unit;
+
+const MANNHEIM: Place = Place { lat: 49.46, lon: 8.55, index: None };
+
+pub struct MapPanel {
+    memory: MapMemory,
+    tiles: TileLayer,
+    must_fit: bool,
+    /// While the map shows what it was fitted to, it is fitted again when its size changes.
+    fitted_to: Option<egui::Vec2>,
+    /// Whether a press would take hold of a marker rather than of the map.
+    is_over_handle: bool,
+    seen_selections: u64,
+}
+
+pub fn on_screen(projector: &Projector, place: Place) -> Pos2 {
+    projector.project(walkers::lat_lon(place.lat.clamp(-85.0, 85.0), place.lon)).to_pos2()
+}
+
+fn under(projector: &Projector, pointer: Pos2) -> Place {
+    let position = projector.unproject(pointer.to_vec2());
+    let round = |degrees: f64| (degrees * 1e5).round() / 1e5;
+    Place::new(round(position.y()), round(position.x()))
+}
+
+impl MapPanel {
+    pub fn new(launch: Launch) -> Self {
+        Self {
+            memory: MapMemory::default(),
+            tiles: TileLayer::new(launch),
+            must_fit: true,
+            fitted_to: None,
+            is_over_handle: false,
+            seen_selections: 0,
+        }
+    }
+
+    pub fn fit(&mut self) {
+        self.must_fit = true;
+    }
+
+    pub fn zoom_by(&mut self, levels: f64) {
+        self.fitted_to = None;
+        self.memory.set_zoom((self.memory.zoom() + levels).clamp(2.0, 19.0)).ok();
+    }
+
+    pub fn centre(&self) -> Place {
+        self.memory.detached().map_or(MANNHEIM, |centre| Place::new(centre.y(), centre.x()))
+    }
+
+    fn fit_to(&mut self, scene: &Scene, size: egui::Vec2) {
+        let northing = |lat: f64| lat.clamp(-85.0, 85.0).to_radians().tan().asinh().to_degrees();
+        let points: MultiPoint =
+            scene.outlook.scenario().places().map(|place| (place.lon, northing(place.lat))).collect();
+        let Some(bounds) = points.bounding_rect() else { return self.zoom_by(11.0 - self.memory.zoom()) };
+        let room = (size - vec2(70.0, 90.0)).max(vec2(50.0, 50.0));
+        let pixels_per_degree = (f64::from(room.x) / bounds.width()).min(f64::from(room.y) / bounds.height());
+        self.memory.set_zoom((pixels_per_degree * 360.0 / 256.0).log2().clamp(1.0, 14.0)).ok();
+        let centre = bounds.center();
+        self.memory.center_at(walkers::lat_lon(centre.y.to_radians().sinh().atan().to_degrees(), centre.x));
+        self.fitted_to = Some(size);
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let rect = ui.available_rect_before_wrap();
+        if std::mem::take(&mut self.must_fit) || self.fitted_to.is_some_and(|size| size != rect.size()) {
+            self.fit_to(scene, rect.size());
+        }
+        ui.painter().rect_filled(rect, 0.0, scene.palette.land);
+        let has_tiles = self.tiles.prepare(ui.ctx(), &scene.view.settings.tile_url);
+        let credit = self.tiles.caption();
+        let pans = if self.is_over_handle || scene.focus.drag.is_some() {
+            DragPanButtons::MIDDLE
+        } else {
+            DragPanButtons::PRIMARY | DragPanButtons::MIDDLE
+        };
+        let mut map = Map::new(None, &mut self.memory, walkers::lat_lon(MANNHEIM.lat, MANNHEIM.lon))
+            .zoom_with_ctrl(false)
+            .drag_pan_buttons(pans);
+        if let Some(tiles) = self.tiles.layer() {
+            map = map.with_layer(tiles, if ui.visuals().dark_mode { 0.3 } else { 0.6 });
+        }
+        let shown = map.show(ui, |ui, response, projector, _| {
+            let painter = ui.painter().with_clip_rect(rect);
+            if !has_tiles {
+                base::draw(&painter, projector, scene.palette);
+            }
+            let layout = Layout::new(scene, projector, rect);
+            let hovered = ui
+                .ctx()
+                .pointer_latest_pos()
+                .filter(|_| response.contains_pointer())
+                .and_then(|pointer| layout.thing_at(pointer, scene));
+            layout.draw(ui, &painter, scene, hovered);
+            legend::draw(ui, &painter, projector, scene, credit);
+            let is_over_handle = interact(ui, response, projector, scene, &layout, hovered);
+            let is_out_of_sight = |place: &Place| !rect.contains(on_screen(projector, *place));
+            (is_over_handle, scene.selected().and_then(|thing| thing.place(scene.outlook)).filter(is_out_of_sight))
+        });
+        let (is_over_handle, hidden_selection) = shown.inner;
+        if !ui.input(|input| input.pointer.primary_down() && !input.pointer.primary_pressed()) {
+            self.is_over_handle = is_over_handle;
+        }
+        if shown.response.changed() {
+            self.fitted_to = None;
+        }
+        if let (true, Some(place)) = (scene.is_newly_selected(&mut self.seen_selections), hidden_selection) {
+            self.memory.center_at(walkers::lat_lon(place.lat, place.lon));
+        }
+        buttons(ui, scene, rect);
+    }
+}
+
+/// A unit must be selected before it can be dragged, so that panning does not move one by accident.
+fn is_handle(scene: &Scene, thing: Thing) -> bool {
+    match thing {
+        Thing::Event(_) => true,
+        Thing::Provider(provider) => provider.unit().is_some() && scene.selected() == Some(thing),
+    }
+}
+
+/// Returns whether the pointer is over something that can be dragged.
+fn interact(
+    ui: &Ui,
+    response: &Response,
+    projector: &Projector,
+    scene: &mut Scene,
+    layout: &Layout,
+    hovered: Option<Thing>,
+) -> bool {
+    let pointer = ui.ctx().pointer_latest_pos().unwrap_or_default();
+    if (scene.focus.is_placing && response.clicked())
+        || (response.double_clicked() && hovered.is_none() && scene.is_current())
+    {
+        scene.focus.is_placing = false;
+        scene.intents.push(Intent::NewEventAt(under(projector, pointer)));
+    } else if hovered.is_none() && (response.clicked() || response.secondary_clicked()) {
+        scene.focus.selection = None;
+    } else {
+        scene.offer_selection(response, hovered);
+    }
+    let pressed = ui.input(|input| input.pointer.press_origin()).and_then(|origin| layout.thing_at(origin, scene));
+    if let Some(thing) =
+        pressed.filter(|&thing| response.drag_started_by(egui::PointerButton::Primary) && is_handle(scene, thing))
+    {
+        drag::start(scene, thing);
+    }
+
+    match scene.focus.drag.as_ref().map(|drag| drag.what.clone()) {
+        Some(what) if response.contains_pointer() => {
+            let gesture =
+                match (&what, what.find(scene.outlook).and_then(|thing| thing.provider(scene.outlook)?.unit())) {
+                    (Selection::Provider(_), Some(unit)) => {
+                        let (scenario, place) = (scene.outlook.scenario(), under(projector, pointer));
+                        let unit = &scenario.units[unit];
+                        Some(Gesture::EditUnit(Unit {
+                            position: scenario.new_place(place.lat, place.lon),
+                            home: Some(unit.home()),
+                            ..(**unit).clone()
+                        }))
+                    }
+                    _ => hovered.and_then(|thing| drag::onto(scene, thing)),
+                };
+            drag::aim(scene, gesture);
+            if let Some(place) = what.find(scene.outlook).and_then(|thing| thing.place(scene.outlook)) {
+                ui.painter()
+                    .with_clip_rect(response.rect)
+                    .line_segment([on_screen(projector, place), pointer], (1.5, scene.palette.text));
+            }
+        }
+        Some(_) => {}
+        None if scene.focus.is_placing => drop(response.clone().on_hover_cursor(egui::CursorIcon::Crosshair)),
+        None => hovered
+            .into_iter()
+            .for_each(|thing| drop(response.clone().on_hover_ui_at_pointer(|ui| words::tooltip(ui, scene, thing)))),
+    }
+    hovered.is_some_and(|thing| is_handle(scene, thing))
+}
+
+fn buttons(ui: &mut Ui, scene: &mut Scene, map: Rect) {
+    let mut ui =
+        ui.new_child(UiBuilder::new().max_rect(map.shrink(8.0)).layout(egui::Layout::top_down(egui::Align::Max)));
+    for (action, text) in [(Action::ZoomIn, "+"), (Action::ZoomOut, "−"), (Action::Fit, "Fit")] {
+        let response = action.add(&mut ui, scene, egui::Button::new(text).min_size(vec2(32.0, 24.0)));
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, action.label()));
+    }
+}

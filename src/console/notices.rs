@@ -1,0 +1,133 @@
+//! Messages over the map: what was done or refused, a preview's banner, and the offer to resume.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use egui::{Align2, Area, Color32, Context, Frame, Rect, Stroke, Ui, vec2};
+
+use super::action::Action;
+use super::focus::Scene;
+use super::words;
+use crate::desk::Gesture;
+use crate::office::{Notice, Request, Tone};
+
+const DONE_FOR: Duration = Duration::from_secs(4);
+
+#[derive(Default)]
+pub struct Notices {
+    notice: Option<(Notice, Instant)>,
+    pub last_shift: Option<PathBuf>,
+}
+
+fn banner(ui: &mut Ui, colour: Color32, contents: impl FnOnce(&mut Ui)) {
+    Frame::popup(ui.style())
+        .stroke(Stroke::new(1.5, colour))
+        .inner_margin(vec2(10.0, 6.0))
+        .show(ui, |ui| ui.horizontal_wrapped(contents));
+}
+
+impl Notices {
+    pub fn post(&mut self, notice: Notice) {
+        self.notice = Some((notice, Instant::now()));
+    }
+
+    /// For a newly opened scenario. At the first one, what was said while opening still stands.
+    pub fn clear(&mut self, replaces_another: bool) {
+        if replaces_another {
+            *self = Self::default();
+        }
+    }
+
+    /// Returns whether there was a message that waited to be dismissed.
+    pub fn dismiss(&mut self) -> bool {
+        self.notice.take().is_some_and(|(notice, _)| notice.tone != Tone::Done)
+    }
+
+    pub fn take_remedy(&mut self) -> Option<Gesture> {
+        self.notice.as_mut()?.0.remedy.take()
+    }
+
+    pub fn show(&mut self, context: &Context, map: Rect, scene: &mut Scene) {
+        self.notice.take_if(|(notice, since)| notice.tone == Tone::Done && since.elapsed() >= DONE_FOR);
+        self.last_shift.take_if(|_| !scene.view.log.is_empty());
+        let area = Area::new(egui::Id::unique("notices"))
+            .pivot(Align2::CENTER_TOP)
+            .fixed_pos(map.center_top() + vec2(0.0, 8.0))
+            .constrain_to(map);
+        area.show(context, |ui| {
+            ui.set_max_width((map.width() - 110.0).clamp(200.0, 620.0));
+            preview_banner(ui, scene);
+            self.resume_banner(ui, scene);
+            self.message(ui, scene);
+            if !context.input(|input| input.raw.hovered_files.is_empty()) {
+                banner(ui, scene.palette.accent, |ui| drop(ui.label("Drop the file to open it")));
+            }
+        });
+    }
+
+    fn resume_banner(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let Some(path) = self.last_shift.clone() else { return };
+        banner(ui, scene.palette.accent, |ui| {
+            ui.label("Your last shift was saved.").on_hover_text(path.display().to_string());
+            if ui.button("Resume").on_hover_text("Enter").clicked()
+                || (ui.input(|input| input.key_pressed(egui::Key::Enter))
+                    && ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none())
+                    && scene.focus.selection.is_none())
+            {
+                scene.send(Request::Open(Some(path)));
+            }
+            if ui.button("Not now").clicked() {
+                self.last_shift = None;
+            }
+        });
+    }
+
+    fn message(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let Some((notice, since)) = self.notice.clone() else { return };
+        let colour = match notice.tone {
+            Tone::Done => scene.palette.line,
+            Tone::Warning => scene.palette.warning,
+            Tone::Error => scene.palette.late,
+        };
+        banner(ui, colour, |ui| {
+            ui.label(&notice.text);
+            if notice.tone == Tone::Done {
+                return ui.ctx().request_repaint_after(DONE_FOR.saturating_sub(since.elapsed()));
+            }
+            if notice.remedy.is_some() {
+                Action::Remedy.add(ui, scene, egui::Button::new("Lift that and go ahead"));
+            }
+            if ui.button("Dismiss").clicked() {
+                self.notice = None;
+            }
+        });
+    }
+}
+
+fn preview_banner(ui: &mut Ui, scene: &mut Scene) {
+    let view = scene.view;
+    if let Some(what_if) = &view.what_if {
+        banner(ui, scene.palette.warning, |ui| {
+            let units = what_if.outlook.case.ground.network.units();
+            let changes = units.filter(|&unit| what_if.outlook.differs_from(&view.outlook, unit)).count();
+            let (cost, state) = (
+                words::signed(what_if.outlook.plan.cost - view.outlook.plan.cost),
+                if what_if.is_settled { "" } else { " so far" },
+            );
+            ui.label(format!("What if: {}. Cost {cost}{state}; suggestions changed: {changes}.", what_if.summary));
+            Action::Remedy.add(ui, scene, egui::Button::new("Apply"));
+            if ui.button("Discard").clicked() {
+                scene.send(Request::WhatIf(None));
+            }
+        });
+    } else if let Some(caption) = scene.focus.moment.as_ref().map(|moment| moment.caption.clone()) {
+        banner(ui, scene.palette.warning, |ui| {
+            ui.label(caption);
+            if ui.button("Back to the current plan").clicked() {
+                scene.focus.moment = None;
+            }
+        });
+    } else if scene.focus.is_placing {
+        banner(ui, scene.palette.accent, |ui| drop(ui.label("Click the map where the new event is. Esc cancels.")));
+    }
+}

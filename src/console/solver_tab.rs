@@ -1,0 +1,158 @@
+//! The mathematics: the optimizer's figures and curves, and methods side by side.
+
+use std::sync::Arc;
+
+use clap::ValueEnum;
+use crossbeam_channel::{Receiver, Sender};
+use egui::containers::menu::{MenuButton, MenuConfig};
+use egui::{ColorImage, Context, Grid, Panel, PopupCloseBehavior, Rect, RichText, ScrollArea, Ui};
+
+use super::action::Action;
+use super::chart;
+use super::focus::Scene;
+use crate::office::Request;
+use crate::roadside::Method;
+
+pub struct SolverTab {
+    methods: Vec<Method>,
+    shows_comparison: bool,
+    chart: Rect,
+    /// Frames to wait before the screenshot, so that the menu has closed.
+    picture_in: Option<u8>,
+    screenshots: (Sender<Arc<ColorImage>>, Receiver<Arc<ColorImage>>),
+}
+
+impl Default for SolverTab {
+    fn default() -> Self {
+        Self {
+            methods: vec![Method::Default, Method::Zibdip, Method::Rccg, Method::TwoExchange],
+            shows_comparison: false,
+            chart: Rect::NOTHING,
+            picture_in: None,
+            screenshots: crossbeam_channel::unbounded(),
+        }
+    }
+}
+
+impl SolverTab {
+    pub fn toolbar(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        [Action::ExportCurves, Action::ExportChart].into_iter().for_each(|action| action.button(ui, scene));
+        let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        MenuButton::new("Compare methods").config(config).ui(ui, |ui| self.chooser(ui, scene));
+        ui.separator();
+        [Action::KeepImproving, Action::Stop, Action::Solve].into_iter().for_each(|action| action.button(ui, scene));
+        if !scene.view.comparison.is_empty() {
+            ui.checkbox(&mut self.shows_comparison, "Show comparison");
+        }
+    }
+
+    fn chooser(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        for &method in Method::value_variants() {
+            let mut is_chosen = self.methods.contains(&method);
+            let help = method
+                .to_possible_value()
+                .and_then(|value| value.get_help().map(ToString::to_string))
+                .unwrap_or_default();
+            if ui.checkbox(&mut is_chosen, method.to_string()).on_hover_text(help).changed() {
+                self.methods.retain(|&other| other != method);
+                self.methods.extend(is_chosen.then_some(method));
+            }
+        }
+        ui.separator();
+        if ui
+            .add_enabled(
+                !self.methods.is_empty(),
+                egui::Button::new(format!("Run each for up to {} s", scene.view.settings.solve_seconds)),
+            )
+            .clicked()
+        {
+            scene.send(Request::Compare(self.methods.clone()));
+            self.shows_comparison = true;
+            ui.close();
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let view = scene.view;
+        let is_comparison = self.shows_comparison && !view.comparison.is_empty();
+        Panel::left("solver figures").resizable(false).exact_size(if is_comparison { 270.0 } else { 215.0 }).show(
+            ui,
+            |ui| {
+                ScrollArea::both()
+                    .auto_shrink(false)
+                    .show(ui, |ui| if is_comparison { ranking(ui, scene) } else { figures(ui, scene) });
+            },
+        );
+        self.chart = ui.available_rect_before_wrap();
+        chart::show(ui, scene, if is_comparison { &view.comparison } else { std::slice::from_ref(&view.trace) });
+    }
+
+    pub fn request_picture(&mut self, context: &Context) {
+        self.picture_in = Some(20);
+        context.request_repaint();
+    }
+
+    /// The chart as a PNG, once the screenshot that was asked for has arrived.
+    pub fn take_picture(&mut self, context: &Context) -> Option<Vec<u8>> {
+        if let Some(frames) = self.picture_in {
+            self.picture_in = frames.checked_sub(1);
+            context.request_repaint();
+            if frames == 0 {
+                let (sender, waker) = (self.screenshots.0.clone(), context.clone());
+                context.request_screenshot(move |window| {
+                    sender.send(window).ok();
+                    waker.request_repaint();
+                });
+            }
+        }
+        let window = self.screenshots.1.try_recv().ok()?;
+        let picture =
+            window.region(&self.chart.intersect(context.content_rect().shrink(1.0)), Some(context.pixels_per_point()));
+        let pixels = picture.pixels.iter().flat_map(|pixel| [pixel.r(), pixel.g(), pixel.b()]).collect();
+        let mut png = std::io::Cursor::new(Vec::new());
+        image::RgbImage::from_raw(picture.width() as u32, picture.height() as u32, pixels)?
+            .write_to(&mut png, image::ImageFormat::Png)
+            .ok()?;
+        Some(png.into_inner())
+    }
+}
+
+fn figures(ui: &mut Ui, scene: &Scene) {
+    let Some(last) = scene.view.trace.last() else { return };
+    let number = |value: Option<f64>| value.map_or("–".to_owned(), |value| format!("{value:.2}"));
+    let phase = if scene.view.is_solving { last.phase.to_string() } else { "finished".to_owned() };
+    Grid::new("figures").spacing([8.0, 2.0]).show(ui, |ui| {
+        for (name, value) in [
+            ("Phase", phase),
+            ("Best plan", number(Some(last.cost))),
+            ("Master LP", number(last.lp_value)),
+            ("Proved bound", number(last.lower_bound)),
+            ("Gap", last.gap().map_or("–".to_owned(), |gap| format!("{:.3}%", 100.0 * gap))),
+            ("Columns", last.columns.to_string()),
+            ("Rounds", last.rounds.to_string()),
+            ("Cuts, nodes", format!("{}, {}", last.cuts, last.nodes)),
+            ("Time", format!("{:.2} s, {}", last.seconds, scene.view.trace.method)),
+        ] {
+            ui.weak(name);
+            ui.label(value);
+            ui.end_row();
+        }
+    });
+}
+
+fn ranking(ui: &mut Ui, scene: &Scene) {
+    Grid::new("ranking").spacing([8.0, 2.0]).show(ui, |ui| {
+        ["Method", "Cost", "Gap", "Time"].into_iter().for_each(|name| drop(ui.weak(name)));
+        ui.end_row();
+        for (number, (trace, last)) in
+            scene.view.comparison.iter().filter_map(|trace| Some((trace, trace.last()?))).enumerate()
+        {
+            ui.label(RichText::new(trace.method.to_string()).color(scene.palette.series(number)));
+            ui.label(format!("{:.1}", last.cost));
+            ui.label(last.gap().map_or("–".to_owned(), |gap| format!("{:.2}%", 100.0 * gap)));
+            ui.label(format!("{:.2} s", last.seconds));
+            ui.end_row();
+        }
+    });
+    ui.weak(if scene.view.is_comparing { "Running…" } else { "Solid: best plan. Dashed: proved bound." });
+}

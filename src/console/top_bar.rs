@@ -1,0 +1,97 @@
+//! Menus, the figures that matter most, and the gap in plain words.
+
+use egui::{Align, Layout, RichText, Ui};
+
+use super::action::{Action, MENUS};
+use super::focus::Scene;
+use super::words::{LATE_FROM, duration};
+use crate::model::{Seconds, gap};
+use crate::progress::gap_in_words;
+
+pub fn show(ui: &mut Ui, scene: &mut Scene) {
+    ui.add_space(2.0);
+    egui::MenuBar::new().ui(ui, |ui| {
+        for (name, sections) in MENUS {
+            ui.menu_button(name, |ui| {
+                for (number, section) in sections.iter().enumerate() {
+                    if number > 0 {
+                        ui.separator();
+                    }
+                    section.iter().for_each(|action| action.menu_item(ui, scene));
+                }
+            });
+        }
+        ui.separator();
+        [Action::Undo, Action::Redo].into_iter().for_each(|action| action.button(ui, scene));
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            Action::Help.button(ui, scene);
+            if let Some(path) = &scene.view.saved_at {
+                ui.weak("Every command is saved").on_hover_text(path.display().to_string());
+            }
+            ui.add(egui::Label::new(RichText::new(&scene.view.scenario.name)).truncate());
+        });
+    });
+    ui.horizontal(|ui| {
+        ui.set_min_height(28.0);
+        ui.label(RichText::new(scene.outlook.scenario().now.clock()).size(20.0));
+        ui.add_space(6.0);
+        figures(ui, scene);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| quality(ui, scene));
+    });
+    ui.add_space(2.0);
+}
+
+fn figures(ui: &mut Ui, scene: &Scene) {
+    let (outlook, palette) = (scene.outlook, scene.palette);
+    let late = outlook.events.iter().filter(|event| event.late >= LATE_FROM).count();
+    let waits = outlook
+        .events
+        .iter()
+        .zip(&outlook.scenario().events)
+        .filter_map(|(planned, event)| Some(planned.start?.since(event.release)));
+    let mean_wait = waits.clone().sum::<Seconds>() / waits.count().max(1) as Seconds;
+    let mut figure = |name: &str, value: String, is_alarming: bool| {
+        ui.add_space(8.0);
+        ui.weak(name);
+        ui.label(RichText::new(value).size(16.0).color(if is_alarming { palette.late } else { palette.text }));
+    };
+    figure("open", outlook.events.len().to_string(), false);
+    figure("late", late.to_string(), late > 0);
+    if !outlook.plan.deferred.is_empty() {
+        figure("for later", outlook.plan.deferred.len().to_string(), true);
+    }
+    figure("mean wait", duration(mean_wait), false);
+    figure("cost", format!("{:.0}", outlook.plan.cost), false);
+}
+
+fn quality(ui: &mut Ui, scene: &mut Scene) {
+    let (view, palette) = (scene.view, scene.palette);
+    let action = [Action::Stop, Action::KeepImproving]
+        .into_iter()
+        .find(|action| action.is_available(scene))
+        .unwrap_or(Action::Solve);
+    action.add(ui, scene, egui::Button::new(action.label()).min_size(egui::vec2(112.0, 0.0)));
+    let cost = view.outlook.plan.cost;
+    let colour = match view.lower_bound.map(|bound| gap(cost, bound)) {
+        Some(gap) if gap <= 0.02 => palette.good,
+        Some(_) => palette.warning,
+        None => palette.faint,
+    };
+    let scope =
+        if view.outlook.case.overrides.is_empty() || view.lower_bound.is_none() { "" } else { " with your overrides" };
+    let mut hint = view.lower_bound.map_or("The optimizer has not proved a lower bound yet.".to_owned(), |bound| {
+        format!("This plan costs {cost:.2}. It is proved that no plan{scope} costs less than {bound:.2}.")
+    });
+    if let Some(best) = view.trace.last().filter(|last| last.cost < cost - 0.05 && !view.is_solving) {
+        hint += &format!(
+            "\nA plan for {:.2} is known, but would change suggestions for too little. Solve (F5) takes it.",
+            best.cost
+        );
+    }
+    let text = RichText::new(format!(
+        "{} {}{scope}",
+        if view.is_solving { "◐" } else { "●" },
+        gap_in_words(cost, view.lower_bound)
+    ));
+    ui.add(egui::Label::new(text.size(15.0).color(colour)).truncate()).on_hover_text(hint);
+}

@@ -1,0 +1,152 @@
+//! Short texts that several panels share.
+
+use egui::{RichText, Ui};
+
+use super::focus::{Scene, Thing};
+use crate::desk::Commitment;
+use crate::model::{Cost, Instant, Seconds};
+use crate::roadside::Provider;
+pub use crate::roadside::wording::duration;
+
+/// Less than this is not worth calling late.
+pub const LATE_FROM: Seconds = 30;
+
+pub fn signed(cost: Cost) -> String {
+    if cost < -0.05 { format!("−{:.1}", -cost) } else { format!("+{:.1}", cost.max(0.0)) }
+}
+
+/// The time of day, with the day's offset if that is not the scenario's own.
+pub fn clock(now: Instant, instant: Instant) -> String {
+    let local = now.plus(instant.since(now));
+    match (now.second_of_day() + instant.since(now)).div_euclid(86_400) {
+        0 => local.clock(),
+        days => format!("{}{days:+}d", local.clock()),
+    }
+}
+
+pub fn lateness(scene: &Scene, late: Seconds) -> RichText {
+    if late >= LATE_FROM {
+        RichText::new(format!("{} late", duration(late))).color(scene.palette.late)
+    } else {
+        RichText::new("on time").weak()
+    }
+}
+
+pub fn sentence(clause: &str) -> String {
+    let mut letters = clause.chars();
+    let is_id = clause.split(' ').next().is_some_and(|word| !["there", "the", "no"].contains(&word));
+    let first: String = letters
+        .next()
+        .into_iter()
+        .flat_map(|first| if is_id { vec![first] } else { first.to_uppercase().collect() })
+        .collect();
+    format!("{first}{}.", letters.as_str())
+}
+
+pub fn override_count(scene: &Scene) -> RichText {
+    match (scene.view.scenario.overrides.len(), scene.view.flags.len()) {
+        (count, 0) => RichText::new(format!("Overrides ({count})")),
+        (count, flagged) => {
+            RichText::new(format!("Overrides ({count}, {flagged} impossible)")).color(scene.palette.warning)
+        }
+    }
+}
+
+/// Its id and label.
+pub fn title(scene: &Scene, thing: Thing) -> String {
+    let scenario = scene.outlook.scenario();
+    let label = match thing {
+        Thing::Event(task) => &scenario.events[task].label,
+        Thing::Provider(Provider::Unit(unit)) => &scenario.units[unit].label,
+        Thing::Provider(Provider::Contractor(contractor)) => &scenario.contractors[contractor].label,
+    };
+    let id = thing.id(scene.outlook);
+    label.as_ref().map_or_else(|| id.to_owned(), |label| format!("{id} · {label}"))
+}
+
+/// A few lines on what the thing is.
+pub fn facts(scene: &Scene, thing: Thing) -> Vec<String> {
+    let scenario = scene.outlook.scenario();
+    let at = |instant| clock(scenario.now, instant);
+    let skills = |skills: &[String], none: &str| if skills.is_empty() { none.to_owned() } else { skills.join(", ") };
+    match thing {
+        Thing::Event(task) => {
+            let event = &scenario.events[task];
+            let priority =
+                if event.priority == 1.0 { String::new() } else { format!(" · priority {}", event.priority) };
+            vec![
+                format!(
+                    "{} · {} of service{priority}",
+                    skills(&event.skills, "any unit"),
+                    duration(event.service_min.seconds())
+                ),
+                format!("Called {} · due {}", at(event.release), at(event.deadline)),
+            ]
+        }
+        Thing::Provider(Provider::Unit(index)) => {
+            let unit = &scenario.units[index];
+            let leaves = scene.outlook.plan.tours[index].leaves;
+            let state = match leaves.since(scenario.now) {
+                _ if unit.out_of_service => "out of service".to_owned(),
+                0 => "free now".to_owned(),
+                _ => format!("free from {}", at(leaves)),
+            };
+            vec![
+                skills(&unit.skills, "no special skills"),
+                format!("Shift {} to {} · {state}", at(unit.shift_start), at(unit.shift_end)),
+            ]
+        }
+        Thing::Provider(Provider::Contractor(index)) => {
+            let contractor = &scenario.contractors[index];
+            let terms = format!(
+                "Contractor · fee {} · sets out after {}",
+                contractor.fee,
+                duration(contractor.response_min.seconds())
+            );
+            vec![skills(&contractor.skills, "no special skills"), terms]
+        }
+    }
+}
+
+/// What the plan has in store for the thing.
+pub fn prospect(scene: &Scene, thing: Thing) -> String {
+    let outlook = scene.outlook;
+    let now = outlook.scenario().now;
+    match thing {
+        Thing::Event(task) => {
+            let event = &outlook.events[task];
+            let Some((provider, start)) = event.provider.zip(event.start) else { return "Left for later".to_owned() };
+            let verb = match event.commitment {
+                Commitment::Suggested => "Suggested",
+                Commitment::Pinned => "Pinned",
+                Commitment::Accepted => "Accepted",
+            };
+            format!(
+                "{verb}: {} at {}, {}",
+                outlook.case.ground.provider_id(provider),
+                clock(now, start),
+                lateness(scene, event.late).text()
+            )
+        }
+        Thing::Provider(Provider::Unit(unit)) => match &outlook.plan.tours[unit] {
+            tour if tour.events.is_empty() => "No jobs: drives home".to_owned(),
+            tour => format!("{}, home at {}", tour.events.join(" → "), clock(now, tour.home)),
+        },
+        Thing::Provider(provider) => {
+            format!("Jobs: {}", outlook.events.iter().filter(|event| event.provider == Some(provider)).count())
+        }
+    }
+}
+
+pub fn tooltip(ui: &mut Ui, scene: &Scene, thing: Thing) {
+    ui.set_max_width(320.0);
+    ui.label(RichText::new(title(scene, thing)).heading());
+    facts(scene, thing).into_iter().for_each(|fact| drop(ui.weak(fact)));
+    ui.label(prospect(scene, thing));
+}
+
+/// Gives a painted thing a name, for screen readers and tests.
+pub fn name_area(ui: &Ui, rect: egui::Rect, salt: impl egui::AsIdSalt, name: impl Fn() -> String) {
+    let response = ui.interact(rect, ui.scope_id().with(salt), egui::Sense::hover());
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, name()));
+}

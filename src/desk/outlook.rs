@@ -1,0 +1,162 @@
+//! A plan as the dispatcher reads it: event by event, and as a queue of suggestions.
+
+use std::sync::Arc;
+
+use super::{Acceptance, Footing, Gesture, Refusal};
+use crate::engine::{Difference, Problem, Solution};
+use crate::model::{Cost, Instant, Override, Plan, Seconds, TaskIx, UnitIx};
+use crate::roadside::{Case, Provider, Scenario};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Commitment {
+    Suggested,
+    /// An override ties it to its unit or to another event, but its place in the tour is open.
+    Pinned,
+    Accepted,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct EventOutlook {
+    pub provider: Option<Provider>,
+    /// `None` if it is left for later.
+    pub start: Option<Instant>,
+    pub late: Seconds,
+    pub commitment: Commitment,
+    pub is_overridden: bool,
+}
+
+/// A unit's next job that is not yet accepted, or a job for a contractor.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Suggestion {
+    pub event: String,
+    pub acceptance: Acceptance,
+    pub start: Instant,
+    pub late: Seconds,
+}
+
+pub struct Outlook {
+    pub case: Arc<Case>,
+    pub solution: Arc<Solution>,
+    pub plan: Plan,
+    pub events: Vec<EventOutlook>,
+    /// Most urgent first: what can start now before what must follow an accepted job, then by priority and deadline.
+    pub suggestions: Vec<Suggestion>,
+}
+
+impl Outlook {
+    pub fn new(case: Arc<Case>, solution: Arc<Solution>) -> Self {
+        let (ground, restrictions, plan) = (&case.ground, case.instance.restrictions(), case.plan(&solution));
+        let scenario = ground.scenario();
+        let blank = |task| {
+            let commitment = match (restrictions.owner(task), restrictions.in_head(task)) {
+                (Some(crate::engine::Server::Outside), _) | (_, true) => Commitment::Accepted,
+                (None, _) if !restrictions.is_chained(task) => Commitment::Suggested,
+                _ => Commitment::Pinned,
+            };
+            EventOutlook {
+                provider: case.provider_of(&solution, task),
+                start: None,
+                late: 0,
+                commitment,
+                is_overridden: false,
+            }
+        };
+        let mut events: Vec<EventOutlook> = ground.network.tasks().map(blank).collect();
+        let stops = plan.tours.iter().flat_map(|tour| &tour.stops).map(|stop| (&stop.event, stop.start));
+        for (id, start) in stops.chain(plan.contracted.iter().map(|job| (&job.event, job.start))) {
+            if let Some(task) = ground.task(id) {
+                (events[task].start, events[task].late) =
+                    (Some(start), start.since(scenario.events[task].deadline).max(0));
+            }
+        }
+        let pins =
+            case.overrides.iter().filter(|rule| !matches!(rule, Override::Head { .. })).flat_map(Override::events);
+        pins.filter_map(|id| ground.task(id)).for_each(|task| events[task].is_overridden = true);
+
+        let mut outlook = Self { case, solution, plan, events, suggestions: Vec::new() };
+        outlook.suggestions = outlook.queue();
+        outlook
+    }
+
+    pub fn scenario(&self) -> &Scenario {
+        self.case.scenario()
+    }
+
+    /// The unit's first job that is not accepted yet.
+    pub fn next_job(&self, unit: UnitIx) -> Option<TaskIx> {
+        next_job(&self.case, &self.solution, unit)
+    }
+
+    /// What accepting the event means: for a unit, also the stops before it.
+    pub fn acceptance(&self, task: TaskIx) -> Option<Acceptance> {
+        let (ground, provider) = (&self.case.ground, self.events[task].provider?);
+        let tasks = match provider {
+            Provider::Unit(unit) => self.solution.tours()[unit].tasks.split_inclusive(|&other| other == task).next()?,
+            Provider::Contractor(_) => &[task],
+        };
+        let events = tasks.iter().map(|&task| ground.event_id(task).to_owned()).collect();
+        Some(Acceptance { to: ground.provider_id(provider).to_owned(), events })
+    }
+
+    fn queue(&self) -> Vec<Suggestion> {
+        let (network, events) = (&self.case.ground.network, &self.scenario().events);
+        let is_for_contractor = |&task: &TaskIx| {
+            matches!(self.events[task].provider, Some(Provider::Contractor(_)))
+                && self.events[task].commitment != Commitment::Accepted
+        };
+        let suggest = |task: TaskIx| {
+            let EventOutlook { start, late, .. } = self.events[task];
+            Some((
+                task,
+                Suggestion { event: events[task].id.clone(), acceptance: self.acceptance(task)?, start: start?, late },
+            ))
+        };
+        let tasks =
+            network.units().filter_map(|unit| self.next_job(unit)).chain(network.tasks().filter(is_for_contractor));
+        let mut queue: Vec<_> = tasks.filter_map(suggest).collect();
+        queue.sort_by_key(|(task, suggestion)| {
+            (suggestion.acceptance.events.len(), -(1e3 * events[*task].priority) as i64, network.jobs[*task].deadline)
+        });
+        queue.into_iter().map(|(_, suggestion)| suggestion).collect()
+    }
+
+    /// This plan, changed just enough to obey another case.
+    pub fn carried_over(&self, case: Arc<Case>) -> Self {
+        let solution = case.repair(&(&self.plan).into());
+        Self::new(case, Arc::new(solution))
+    }
+
+    /// The plan right after a gesture, before the optimizer has had its say. Nothing is committed.
+    pub fn after(&self, gesture: &Gesture, scenario: &Scenario) -> Result<Self, Refusal> {
+        let edit = gesture.edit(scenario)?;
+        let footing = Footing::of(&edit.applied_to(scenario)?, Some(&self.case.ground))?.admitting(&edit)?;
+        Ok(self.carried_over(footing.case))
+    }
+
+    /// Whether the unit's next job here is another than the one that `earlier` showed, and that is still to be decided.
+    pub fn differs_from(&self, earlier: &Self, unit: UnitIx) -> bool {
+        let (ground, old) = (&self.case.ground, &earlier.case.ground);
+        let Some(same_unit) = old.unit(ground.unit_id(unit)) else { return false };
+        let old_tour =
+            earlier.solution.tours()[same_unit].tasks.iter().filter_map(|&task| ground.task(old.event_id(task)));
+        let head = self.case.instance.restrictions().head(unit);
+        old_tour.into_iter().find(|task| !head.contains(task)) != self.next_job(unit)
+    }
+
+    /// Takes those pieces of `better` that save more than `threshold` for each suggestion that they would disturb.
+    /// A suggestion counts if it is still the one that `anchor` showed.
+    pub fn calmly_improved(&self, better: &Solution, anchor: &Self, threshold: Cost) -> Option<Self> {
+        let is_disturbed = |&&unit: &&UnitIx| {
+            next_job(&self.case, better, unit) != self.next_job(unit) && !self.differs_from(anchor, unit)
+        };
+        let is_worth_it = |piece: &Difference| {
+            piece.saving > 1e-7 + threshold * piece.units.iter().filter(is_disturbed).count() as Cost
+        };
+        let solution = self.solution.adopt(&self.case.instance, better, is_worth_it)?;
+        Some(Self::new(self.case.clone(), Arc::new(solution)))
+    }
+}
+
+fn next_job(case: &Case, solution: &Solution, unit: UnitIx) -> Option<TaskIx> {
+    solution.tours()[unit].tasks.get(case.instance.restrictions().head(unit).len()).copied()
+}

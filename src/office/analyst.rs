@@ -1,0 +1,161 @@
+//! Side questions for a second optimizer: a what-if, a comparison of methods, and what each override costs.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Trace;
+use super::planner::Planner;
+use crate::desk::{Gesture, Outlook};
+use crate::model::{Cost, Override, is_optimal};
+use crate::roadside::{Case, Method, Options};
+use crate::worker::{Job, JobId, Report, Worker};
+
+const WHAT_IF_TIME: Duration = Duration::from_secs(3);
+const PRICING_TIME: Duration = Duration::from_millis(1500);
+
+/// What the best plan would save without one override.
+#[derive(Clone, Copy, Debug)]
+pub struct Price {
+    pub cost: Cost,
+    /// Whether both plans are proved optimal.
+    pub is_exact: bool,
+}
+
+#[derive(Clone)]
+pub struct WhatIf {
+    pub gesture: Gesture,
+    pub summary: String,
+    pub outlook: Arc<Outlook>,
+    pub is_settled: bool,
+}
+
+enum Question {
+    WhatIf,
+    Method,
+    Price(Override),
+}
+
+pub struct Analyst {
+    pub worker: Worker,
+    job: Option<(JobId, Question)>,
+    pub what_if: Option<WhatIf>,
+    pub comparison: Vec<Arc<Trace>>,
+    waiting: VecDeque<(Arc<Case>, Options)>,
+    pub wants_prices: bool,
+    /// For each override, the best cost found without it and whether that is proved.
+    costs_without: Vec<(Override, Cost, bool)>,
+}
+
+impl Analyst {
+    pub fn new(worker: Worker) -> Self {
+        Self {
+            worker,
+            job: None,
+            what_if: None,
+            comparison: Vec::new(),
+            waiting: VecDeque::new(),
+            wants_prices: false,
+            costs_without: Vec::new(),
+        }
+    }
+
+    /// Ends all work in hand. A real change always comes first.
+    pub fn stop(&mut self) {
+        self.worker.stop();
+        self.waiting.clear();
+        self.job = None;
+        self.what_if.iter_mut().for_each(|what_if| what_if.is_settled = true);
+    }
+
+    pub fn forget_case(&mut self) {
+        self.stop();
+        self.what_if = None;
+        self.costs_without.clear();
+    }
+
+    pub fn ask(&mut self, what_if: Option<WhatIf>) {
+        self.stop();
+        self.what_if = what_if;
+    }
+
+    pub fn compare(&mut self, methods: &[Method], case: &Arc<Case>, options: &Options) {
+        self.stop();
+        self.comparison.clear();
+        self.waiting = methods.iter().map(|&method| (case.clone(), Options { method, ..options.clone() })).collect();
+    }
+
+    pub fn is_comparing(&self) -> bool {
+        !self.waiting.is_empty() || matches!(self.job, Some((_, Question::Method)))
+    }
+
+    /// Starts on the most pressing question, if none is being worked on.
+    pub fn proceed(&mut self, planner: &Planner) {
+        if self.job.is_some() {
+            return;
+        }
+        let brief = |case: Arc<Case>, from: &Outlook, time| Job {
+            case,
+            options: Options { time_limit: Some(time), ..Options::default() },
+            start_plan: Some((&from.plan).into()),
+        };
+        let shown = &planner.outlook;
+        let unpriced =
+            || shown.case.overrides.iter().filter(|rule| self.costs_without.iter().all(|(known, ..)| known != *rule));
+        let without = |rule: &Override| {
+            let rest = shown.case.overrides.iter().filter(|other| *other != rule).cloned().collect();
+            Some((rule.clone(), Arc::new(Case::new(shown.case.ground.clone(), rest).ok()?)))
+        };
+        let (job, question) = if let Some(what_if) = self.what_if.as_ref().filter(|what_if| !what_if.is_settled) {
+            (brief(what_if.outlook.case.clone(), &what_if.outlook, WHAT_IF_TIME), Question::WhatIf)
+        } else if let Some((case, options)) = self.waiting.pop_front() {
+            self.comparison.push(Trace::new(options.method, case.clone()));
+            (Job { case, options, start_plan: None }, Question::Method)
+        } else if self.wants_prices
+            && (!planner.is_solving()
+                || planner.trace.last().is_some_and(|last| last.seconds > PRICING_TIME.as_secs_f64()))
+            && let Some((rule, case)) = unpriced().rev().find_map(without)
+        {
+            (brief(case, shown, PRICING_TIME), Question::Price(rule))
+        } else {
+            return;
+        };
+        self.job = Some((self.worker.submit(job), question));
+    }
+
+    /// Returns why the job failed, if it did.
+    pub fn take(&mut self, report: Report) -> Option<String> {
+        let (_, question) = self.job.as_ref().filter(|(job, _)| *job == report.job)?;
+        match (question, &report.sample, &mut self.what_if) {
+            (Question::WhatIf, sample, Some(what_if)) => {
+                if let Some((_, standing)) =
+                    sample.as_ref().filter(|(progress, _)| progress.cost < what_if.outlook.plan.cost - 1e-7)
+                {
+                    what_if.outlook = Arc::new(Outlook::new(what_if.outlook.case.clone(), standing.solution.clone()));
+                }
+                what_if.is_settled = report.end.is_some();
+            }
+            (Question::Method, Some((progress, standing)), _) => {
+                self.comparison.last_mut()?.record(*progress, standing, 0.0)
+            }
+            (Question::Price(rule), sample, _) if report.end.is_some() => {
+                let (cost, bound) =
+                    sample.as_ref().map_or((Cost::NAN, None), |(progress, _)| (progress.cost, progress.lower_bound));
+                self.costs_without.push((rule.clone(), cost, bound.is_some_and(|bound| is_optimal(cost, bound))));
+            }
+            _ => {}
+        }
+        report.end.inspect(|_| self.job = None)?.err()
+    }
+
+    pub fn prices(&self, planner: &Planner) -> Vec<(Override, Price)> {
+        let best = planner.trace.last().map_or(Cost::INFINITY, |last| last.cost).min(planner.outlook.plan.cost);
+        let is_proved = planner.lower_bound().is_some_and(|bound| is_optimal(best, bound));
+        let known = self.costs_without.iter().filter(|(_, cost, _)| cost.is_finite());
+        known
+            .map(|(rule, cost, is_exact)| {
+                (rule.clone(), Price { cost: (best - cost).max(0.0), is_exact: is_proved && *is_exact })
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,64 @@
+//! The user's preferences, kept between runs.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::formats::{to_json, write_atomically};
+use crate::model::Cost;
+use crate::roadside::{Method, Options};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Theme {
+    Dark,
+    Light,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    pub theme: Theme,
+    /// After a command, a suggestion changes only if that saves more than this.
+    pub calm_threshold: Cost,
+    /// How long the optimizer works after each change, and on each method in a comparison.
+    pub solve_seconds: f64,
+    pub method: Method,
+    pub tile_url: String,
+    pub last_shift: Option<PathBuf>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            theme: Theme::Dark,
+            calm_threshold: 1.0,
+            solve_seconds: 10.0,
+            method: Method::Default,
+            tile_url: "https://tile.openstreetmap.org/{z}/{x}/{y}.png".to_owned(),
+            last_shift: None,
+        }
+    }
+}
+
+impl Settings {
+    fn path(folder: &Path) -> PathBuf {
+        folder.join("settings.json")
+    }
+
+    pub fn load(folder: &Path) -> Result<Self, crate::InputError> {
+        let path = Self::path(folder);
+        if path.exists() { crate::formats::read_json(&path) } else { Ok(Self::default()) }
+    }
+
+    pub fn save(&self, folder: &Path) -> Result<(), String> {
+        let path = Self::path(folder);
+        let saved = std::fs::create_dir_all(folder).and_then(|()| write_atomically(&path, to_json(self).as_bytes()));
+        saved.map_err(|error| format!("{}: the settings cannot be saved: {error}", path.display()))
+    }
+
+    pub fn options(&self) -> Options {
+        let time_limit = std::time::Duration::try_from_secs_f64(self.solve_seconds).ok();
+        Options { method: self.method, time_limit, ..Options::default() }
+    }
+}

@@ -1,0 +1,286 @@
+//! The command line, as a real process.
+
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+
+use serde_json::{Value, json};
+
+const TWO_VANS: &str = include_str!("../fixtures/two-vans.json");
+
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn with(scenario: impl AsRef<[u8]>) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        folder.write("in.json", scenario);
+        folder
+    }
+
+    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        std::fs::write(self.0.path().join(name), bytes).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap_or_default()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tourdesk"));
+        command
+            .args(line.split_whitespace())
+            .current_dir(self.0.path())
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY");
+        command
+    }
+
+    fn run(&self, line: &str) -> Output {
+        self.command(line).output().unwrap()
+    }
+
+    fn json(&self, line: &str) -> Value {
+        let output = self.run(line);
+        assert!(output.status.success(), "{}", messages(&output));
+        serde_json::from_slice(&output.stdout).unwrap()
+    }
+}
+
+fn messages(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into_owned()
+}
+
+fn changed(change: impl FnOnce(&mut Value)) -> String {
+    let mut scenario = serde_json::from_str(TWO_VANS).unwrap();
+    change(&mut scenario);
+    scenario.to_string()
+}
+
+fn assert_refused(scenario: impl AsRef<[u8]>, expected: &[&str]) {
+    let output = Folder::with(scenario).run("solve in.json");
+    let message = messages(&output);
+    assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0), "{message}");
+    assert!(message.contains("in.json") && expected.iter().all(|part| message.contains(part)), "{message}");
+}
+
+/// Worked out by hand: 10 minutes' drive, 5 of waiting, 30 of service, 20 home, and so 25 of overtime.
+#[test]
+fn a_tour_costs_what_the_format_says() {
+    let place = |index| json!({"lat": 49.0, "lon": 8.0, "index": index});
+    let scenario = json!({
+        "format": "tourdesk-scenario/1", "kind": "roadside", "name": "by hand", "now": "2026-01-12T08:00:00+01:00",
+        "travel": {"kind": "matrix", "seconds": [[0, 300], [600, 0]]},
+        "lateness": {"per_min": 1, "per_min2": 0.5},
+        "rates": {"wait_per_min": 0.2, "service_per_min": 0.1, "overtime_per_min2": 0.01},
+        "units": [{"id": "U", "position": place(0), "travel_factor": 2, "shift_start": "2026-01-12T06:00:00+01:00", "shift_end": "2026-01-12T07:40:00Z"}],
+        "events": [{"id": "E", "position": place(1), "release": "2026-01-12T08:15:00+01:00", "deadline": "2026-01-12T08:11:00+01:00", "service_min": 30, "priority": 3}]
+    });
+    let plan = Folder::with(scenario.to_string()).json("solve in.json");
+    let expected = 30.0 * 0.5 + 5.0 * 0.2 + 30.0 * 0.1 + 3.0 * (4.0 + 0.5 * 16.0) + 25.0 + 0.01 * 625.0;
+    assert!((plan["cost"].as_f64().unwrap() - expected).abs() < 1e-9, "{plan}");
+    assert_eq!(
+        (&plan["status"], &plan["tours"][0]["stops"][0]["start"]),
+        (&json!("optimal"), &json!("2026-01-12T08:15:00+01:00"))
+    );
+}
+
+#[test]
+fn solve_writes_a_plan_and_progress_that_check_accepts() {
+    let folder = Folder::with(Folder::with("").run("generate demo --seed 3").stdout);
+    assert!(
+        folder
+            .run("solve in.json --gap 0.01 --time-limit 60 --out plan.json --progress progress.jsonl")
+            .status
+            .success()
+    );
+    let plan: Value = serde_json::from_str(&folder.read("plan.json")).unwrap();
+    assert!(plan["gap"].as_f64().unwrap() <= 0.01);
+    assert_eq!(folder.json("check in.json plan.json")["cost"], plan["cost"]);
+
+    let lines: Vec<Value> =
+        folder.read("progress.jsonl").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert!(lines[0]["lower_bound"].is_null() && lines[0]["lp_value"].is_null());
+    assert!(lines.windows(2).all(|pair| pair[0]["cost"].as_f64() >= pair[1]["cost"].as_f64()));
+    assert!(lines.windows(2).all(|pair| pair[0]["lower_bound"].as_f64() <= pair[1]["lower_bound"].as_f64()));
+
+    let warm = folder.json("solve in.json --warm-start plan.json --time-limit 0");
+    assert!(warm["cost"].as_f64().unwrap() <= plan["cost"].as_f64().unwrap() + 1e-6);
+}
+
+#[test]
+fn check_lists_everything_that_a_plan_breaks() {
+    let folder = Folder::with(changed(|scenario| {
+        scenario["overrides"] = json!([{"kind": "assign", "event": "tyre", "to": "north"}])
+    }));
+    folder.write("plan.json", json!({"tours": [{"unit": "south", "events": ["crash", "tyre", "ghost"]}]}).to_string());
+    let output = folder.run("check in.json plan.json");
+    assert_eq!(output.status.code(), Some(1));
+    for fault in [
+        "no event \"ghost\"",
+        "south lacks the skill tow",
+        "unit north has 0 tours",
+        "event battery is missing",
+        "overrides[0] is not obeyed",
+    ] {
+        assert!(messages(&output).contains(fault), "{}", messages(&output));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_writes_the_best_plan_so_far() {
+    let folder = Folder::with(Folder::with("").run("generate uniform").stdout);
+    let solver = folder
+        .command("solve in.json --time-limit 600 --progress progress.jsonl")
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    while folder.read("progress.jsonl").is_empty() {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", solver.id())]).status().unwrap().success());
+    let output = solver.wait_with_output().unwrap();
+    assert!(output.status.success());
+    folder.write("plan.json", output.stdout);
+    assert_eq!(folder.json("check in.json plan.json")["valid"], true);
+}
+
+#[test]
+fn bad_input_names_the_path_and_the_cause() {
+    assert_refused(
+        TWO_VANS.replace("service_min\": 15", "sevice_min\": 15"),
+        &["events[1].sevice_min", "did you mean `service_min`"],
+    );
+    assert_refused(
+        TWO_VANS.replace("\"garage\"", "\"north\""),
+        &["contractors[0].id", "duplicate id \"north\"", "units[0]"],
+    );
+    assert_refused(TWO_VANS.replace("service_min\": 15", "service_min\": -15"), &["events[1].service_min", "negative"]);
+    assert_refused(TWO_VANS.replace("120", "1e300"), &["contractors[0].fee", "out of range"]);
+    assert_refused(TWO_VANS.replace("120", "1e999"), &["contractors[0].fee", "too large"]);
+    assert_refused(TWO_VANS.replace("49.42", "94.2"), &["events[1].position.lat", "between -90 and 90"]);
+    assert_refused(TWO_VANS.replace("07:58:00+01:00", "07:58:00"), &["events[2].release", "offset"]);
+    assert_refused(TWO_VANS.replace("scenario/1", "scenario/2"), &["format", "tourdesk-scenario/1"]);
+    assert_refused(&TWO_VANS[..TWO_VANS.len() - 60], &["events[2]", "truncated"]);
+    assert_refused("", &["empty"]);
+    assert_refused(b"{\n\"name\": \"K\xf6ln\"}", &["line 2", "UTF-8"]);
+    assert_refused(
+        changed(|scenario| scenario["events"][0]["position"] = json!([8.4, 49.5])),
+        &["events[0].position", "\"lat\""],
+    );
+    assert_refused(
+        changed(|scenario| scenario["travel"] = json!({"kind": "matrix", "seconds": [[0, 1], [1]]})),
+        &["travel.seconds[1]", "square"],
+    );
+    assert_refused(
+        changed(|scenario| scenario["travel"] = json!({"kind": "matrix", "seconds": [[0]]})),
+        &["units[0].position.index", "missing"],
+    );
+    assert_refused(
+        changed(|scenario| scenario["events"] = vec![scenario["events"][0].clone(); 6001].into()),
+        &["events", "limit of 6000"],
+    );
+}
+
+#[test]
+fn impossible_overrides_are_named() {
+    let with = |overrides: Value| changed(|scenario| scenario["overrides"] = overrides);
+    let assign = |event, to| json!({"kind": "assign", "event": event, "to": to});
+    assert_refused(with(json!([assign("crash", "south")])), &["overrides[0]", "lacks the skill tow"]);
+    assert_refused(with(json!([assign("ghost", "south")])), &["overrides[0]", "no event \"ghost\""]);
+    assert_refused(
+        with(json!([assign("tyre", "south"), {"kind": "forbid", "event": "tyre", "to": "south"}])),
+        &["overrides[0]", "overrides[1]"],
+    );
+    assert_refused(
+        with(json!([assign("tyre", "south"), {"kind": "lock", "unit": "south", "events": []}])),
+        &["overrides[0]", "overrides[1]"],
+    );
+    assert_refused(
+        with(json!([assign("tyre", "south"), {"kind": "follow", "events": ["tyre", "crash"]}])),
+        &["overrides[0]", "overrides[1]", "tow"],
+    );
+}
+
+#[test]
+fn byte_order_marks_utf16_and_crlf_read_like_a_clean_file() {
+    let expected = Folder::with(TWO_VANS).json("solve in.json")["tours"].take();
+    let windows = format!("\u{feff}{}", TWO_VANS.replace('\n', "\r\n"));
+    let utf16 = |text: &str, to_bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>();
+    for bytes in [
+        windows.clone().into_bytes(),
+        utf16(&windows, u16::to_le_bytes),
+        utf16(&windows, u16::to_be_bytes),
+        utf16(TWO_VANS, u16::to_le_bytes),
+    ] {
+        assert_eq!(Folder::with(bytes).json("solve in.json")["tours"], expected);
+    }
+}
+
+#[test]
+fn swapped_coordinates_get_a_warning() {
+    let output =
+        Folder::with(changed(|scenario| scenario["events"][2]["position"] = json!({"lat": 8.6, "lon": 49.45})))
+            .run("solve in.json");
+    assert!(output.status.success());
+    assert!(
+        ["events[2].position", "far from every unit", "swapping"].iter().all(|part| messages(&output).contains(part))
+    );
+}
+
+#[test]
+fn nothing_to_do_and_nobody_to_do_it_are_valid() {
+    for method in ["default", "zibdip", "rccg", "arc-mip"] {
+        let solve =
+            |change: fn(&mut Value)| Folder::with(changed(change)).json(&format!("solve in.json --method {method}"));
+        let idle = solve(|scenario| scenario["events"] = json!([]));
+        assert_eq!((&idle["cost"], &idle["status"], &idle["gap"]), (&json!(0.0), &json!("optimal"), &json!(0.0)));
+        let unstaffed = solve(|scenario| (scenario["units"], scenario["contractors"]) = (json!([]), json!([])));
+        assert_eq!(
+            (&unstaffed["deferred"][2]["reason"], &unstaffed["status"]),
+            (&json!("There is no unit on shift."), &json!("optimal"))
+        );
+        let unskilled = solve(|scenario| scenario["events"][0]["skills"] = json!(["crane"]));
+        assert_eq!(
+            unskilled["deferred"][0]["reason"],
+            "No unit on shift has the skill crane. No contractor can serve it."
+        );
+    }
+}
+
+#[test]
+fn bad_usage_exits_2_and_destroys_nothing() {
+    let folder = Folder::with(TWO_VANS);
+    for line in [
+        "solve in.json --time-limit -1",
+        "solve in.json --threads 0",
+        "solve in.json --method magic",
+        "solve absent.json",
+        "solve in.json --out in.json",
+        "solve in.json --out no/plan.json",
+    ] {
+        assert_eq!(folder.run(line).status.code(), Some(2), "{line}");
+    }
+    assert_eq!(folder.read("in.json"), TWO_VANS);
+}
+
+#[test]
+fn bench_has_a_row_for_each_method() {
+    let table =
+        String::from_utf8(Folder::with(TWO_VANS).run("bench in.json --method default,best-insert --at 30").stdout)
+            .unwrap();
+    let rows: Vec<&str> = table.lines().skip(2).collect();
+    assert!(rows.len() == 2 && rows[0].contains("| 0.00% |") && rows[1].starts_with("| in | best-insert |"), "{table}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn without_a_display_the_demo_is_solved_in_the_terminal() {
+    let output = Folder::with("").run("");
+    assert!(output.status.success() && String::from_utf8_lossy(&output.stdout).contains("the best possible"));
+}
+
+#[test]
+fn the_demo_is_what_generate_makes() {
+    let demo = std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("assets/demo.json")).unwrap();
+    assert_eq!(Folder::with("").json("generate demo"), serde_json::from_slice::<Value>(&demo).unwrap());
+}
