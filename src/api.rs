@@ -46,12 +46,12 @@ impl From<&Plan> for Proposal {
 impl Scenario {
     /// Reads a scenario file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        formats::read_case(path.as_ref()).map(|case| Self(Arc::new(case)))
+        Self::parse(&path.as_ref().display().to_string(), &formats::read_bytes(path.as_ref())?)
     }
 
     /// Reads a scenario from memory; errors call it `name`.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, InputError> {
-        formats::parse_case(name, bytes).map(|case| Self(Arc::new(case)))
+        formats::parse_case(name, bytes, None, None).map(|case| Self(Arc::new(case)))
     }
 
     /// The built-in demo.

@@ -18,13 +18,17 @@ mod cli;
 mod console;
 mod desk;
 mod engine;
+mod feed;
 mod formats;
 mod model;
 mod office;
 mod progress;
+mod roads;
 mod roadside;
+mod sim;
 mod store;
 mod towns;
+mod training;
 mod travel;
 mod worker;
 

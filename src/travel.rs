@@ -1,10 +1,12 @@
 //! Travel times between places.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Place, whole_seconds};
+use crate::roads::RoadMap;
 
 const EARTH_RADIUS_M: f64 = 6_371_008.8;
 
@@ -21,6 +23,35 @@ type Matrix = Arc<Vec<Vec<Option<f64>>>>;
 pub enum Travel {
     Crow { speed_kmh: f64, detour: f64 },
     Matrix { seconds: Matrix },
+    Roads(Roads),
+}
+
+/// What stands in for a road map that is missing.
+const WITHOUT_ROADS: Travel = Travel::Crow { speed_kmh: 40.0, detour: 1.3 };
+
+/// Only what names the map is stored; whoever reads it must attach the map itself.
+#[derive(Clone, Serialize)]
+pub struct Roads {
+    pub file: PathBuf,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<String>,
+    /// Multiplies every travel time.
+    pub traffic: f64,
+    #[serde(skip)]
+    pub map: Option<Arc<RoadMap>>,
+}
+
+impl PartialEq for Roads {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.fingerprint, self.traffic, self.map.is_some())
+            == (&other.fingerprint, other.traffic, other.map.is_some())
+    }
+}
+
+impl std::fmt::Debug for Roads {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.file.fmt(formatter)
+    }
 }
 
 /// Read flat: serde would buffer a tagged enum whole, and lose the path to a bad matrix entry.
@@ -31,6 +62,9 @@ struct TravelKeys {
     speed_kmh: Option<f64>,
     detour: Option<f64>,
     seconds: Option<Matrix>,
+    file: Option<PathBuf>,
+    fingerprint: Option<String>,
+    traffic: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -38,16 +72,32 @@ struct TravelKeys {
 enum TravelKind {
     Crow,
     Matrix,
+    Roads,
 }
 
 impl TryFrom<TravelKeys> for Travel {
     type Error = &'static str;
 
     fn try_from(keys: TravelKeys) -> Result<Self, Self::Error> {
+        if !matches!(keys.kind, TravelKind::Roads)
+            && (keys.file.is_some() || keys.fingerprint.is_some() || keys.traffic.is_some())
+        {
+            return Err("only road travel takes `file`, `fingerprint` and `traffic`");
+        }
         match (keys.kind, keys.speed_kmh, keys.detour, keys.seconds) {
             (TravelKind::Crow, Some(speed_kmh), detour, None) => {
                 Ok(Self::Crow { speed_kmh, detour: detour.unwrap_or(1.3) })
             }
+            (TravelKind::Roads, None, None, None) => {
+                let file = keys.file.ok_or("road travel needs `file`")?;
+                Ok(Self::Roads(Roads {
+                    file,
+                    fingerprint: keys.fingerprint,
+                    traffic: keys.traffic.unwrap_or(1.0),
+                    map: None,
+                }))
+            }
+            (TravelKind::Roads, ..) => Err("road travel takes no `speed_kmh`, `detour` or `seconds`"),
             (TravelKind::Crow, ..) => Err("crow travel needs `speed_kmh` and takes no `seconds`"),
             (TravelKind::Matrix, None, None, Some(seconds)) => Ok(Self::Matrix { seconds }),
             (TravelKind::Matrix, ..) => Err("matrix travel needs `seconds` and takes no `speed_kmh` or `detour`"),
@@ -56,9 +106,47 @@ impl TryFrom<TravelKeys> for Travel {
 }
 
 impl Travel {
-    /// Whether times are symmetric and a detour is never quicker, apart from rounding.
+    pub fn roads(map: RoadMap, traffic: f64) -> Self {
+        Self::Roads(Roads {
+            file: map.file.clone(),
+            fingerprint: Some(map.fingerprint.clone()),
+            traffic,
+            map: Some(Arc::new(map)),
+        })
+    }
+
+    pub fn road_map(&self) -> Option<&Arc<RoadMap>> {
+        if let Self::Roads(roads) = self { roads.map.as_ref() } else { None }
+    }
+
+    /// Whether it has times for any place, and a detour is never quicker, apart from rounding.
     pub fn is_metric(&self) -> bool {
+        !matches!(self, Self::Matrix { .. })
+    }
+
+    pub fn is_symmetric(&self) -> bool {
         matches!(self, Self::Crow { .. })
+    }
+
+    /// The line that a unit follows, with both ends.
+    pub fn way(&self, from: Place, to: Place) -> Vec<Place> {
+        let streets = self.road_map().filter(|_| from != to).map(|map| map.router.path(from, to));
+        [from].into_iter().chain(streets.iter().flat_map(|streets| streets.iter().copied())).chain([to]).collect()
+    }
+
+    /// The place at a share of the way's length.
+    pub fn along(&self, from: Place, to: Place, share: f64) -> Place {
+        if share <= 0.0 || share >= 1.0 {
+            return if share <= 0.0 { from } else { to };
+        }
+        let way: geo::LineString = self.way(from, to).into_iter().map(Place::point).collect();
+        geo::InterpolateLine::point_at_ratio_from_start(&geo::Haversine, &way, share)
+            .map_or(from, |point| Place::new(point.y(), point.x()))
+    }
+
+    /// Routes between all of the places at once, which is quicker than table by table.
+    pub fn prepare(&self, places: &[Place]) {
+        self.road_map().into_iter().for_each(|map| map.router.seconds(&[], places, |_| {}));
     }
 
     pub fn leg(&self, from: Place, to: Place) -> Leg {
@@ -74,6 +162,13 @@ impl Travel {
                 let targets: Vec<_> = to.iter().map(unit_vector).collect();
                 rows.for_each(|(from, row)| crow_row(unit_vector(from), &targets, seconds_per_radian, row));
             }
+            Self::Roads(Roads { map: None, .. }) => return WITHOUT_ROADS.table(from, to),
+            Self::Roads(Roads { map: Some(map), traffic, .. }) => {
+                let mut legs = legs.iter_mut();
+                map.router.seconds(from, to, |seconds| {
+                    legs.next().into_iter().for_each(|leg| *leg = whole_seconds(seconds * traffic) as Leg)
+                });
+            }
             Self::Matrix { seconds } => {
                 for (from, row) in rows {
                     for (to, leg) in to.iter().zip(row) {
@@ -88,7 +183,7 @@ impl Travel {
 
     /// Like [`Self::table`], with a row for each destination.
     pub fn table_by_destination(&self, from: &[Place], to: &[Place]) -> LegTable {
-        if self.is_metric() {
+        if self.is_symmetric() {
             return self.table(to, from);
         }
         let table = self.table(from, to);

@@ -8,7 +8,8 @@ use crossbeam_channel::{Receiver, Sender};
 
 use crate::engine::{Cancel, Standing};
 use crate::progress::Progress;
-use crate::roadside::{self, Case, Ending, Options, Proposal, Run, panic_message};
+use crate::roadside::{Case, Ending, Options, Proposal, Run, panic_message};
+use crate::sim::Strategy;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct JobId(u64);
@@ -16,6 +17,7 @@ pub struct JobId(u64);
 pub struct Job {
     pub case: Arc<Case>,
     pub options: Options,
+    pub strategy: Strategy,
     /// With a plan to start from, the job also inherits the columns and prices of the one before.
     pub start_plan: Option<Proposal>,
 }
@@ -27,7 +29,7 @@ pub struct Report {
     pub end: Option<Result<(), String>>,
 }
 
-type Solver = fn(&Case, &Run) -> Ending;
+type Solver = fn(Strategy, &Case, &Run) -> Ending;
 
 pub struct Worker {
     jobs: Sender<(JobId, Job, Cancel)>,
@@ -38,7 +40,7 @@ pub struct Worker {
 
 impl Worker {
     pub fn spawn() -> Self {
-        Self::spawn_with(roadside::solve)
+        Self::spawn_with(|strategy, case, run| strategy.plan(case, run).ending)
     }
 
     pub fn spawn_with(solver: Solver) -> Self {
@@ -89,7 +91,7 @@ fn work(solver: Solver, inbox: &Receiver<(JobId, Job, Cancel)>, outbox: &Sender<
             experience: start_plan.and(experience.as_ref()),
             observer: &observer,
         };
-        let (sample, failure) = match catch_unwind(AssertUnwindSafe(|| solver(&job.case, &run))) {
+        let (sample, failure) = match catch_unwind(AssertUnwindSafe(|| solver(job.strategy, &job.case, &run))) {
             Ok(ending) => {
                 experience = ending.experience.or(experience);
                 (Some((sample(&ending.standing), ending.standing)), ending.failure)
@@ -108,7 +110,12 @@ mod tests {
     /// A job that would run for hours.
     fn endless(method: Method) -> Job {
         let case = Arc::new(Case::of(&generate(LoadClass::Uniform, 1, Some(300), Some(30))).unwrap());
-        Job { case, options: Options { method, time_limit: None, ..Options::default() }, start_plan: None }
+        Job {
+            case,
+            options: Options { method, time_limit: None, ..Options::default() },
+            strategy: Strategy::default(),
+            start_plan: None,
+        }
     }
 
     #[test]
@@ -126,7 +133,7 @@ mod tests {
 
     #[test]
     fn a_panic_is_reported_and_the_worker_lives_on() {
-        let mut worker = Worker::spawn_with(|_, _| panic!("planted"));
+        let mut worker = Worker::spawn_with(|_, _, _| panic!("planted"));
         for _ in 0..2 {
             worker.submit(endless(Method::Default));
             assert_eq!(worker.reports.recv().unwrap().end, Some(Err("internal error: planted".to_owned())));

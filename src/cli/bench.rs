@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::output::deliver;
+use super::output::{deliver, markdown_row as row};
 use super::{Failure, non_negative, seconds};
 use crate::{Cancel, Method, Options, Progress, Scenario};
 
@@ -49,10 +49,6 @@ fn or_dash(text: Option<String>) -> String {
     text.unwrap_or_else(|| "–".to_owned())
 }
 
-fn row(cells: impl IntoIterator<Item = String>) -> String {
-    format!("| {} |\n", cells.into_iter().collect::<Vec<_>>().join(" | "))
-}
-
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut times = arguments.at.clone();
     if let Some(limit) = arguments.time_limit {
@@ -79,7 +75,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         "s to optimal".to_owned(),
         "peak MB".to_owned(),
     ]);
-    deliver(&(row(header.clone()) + &row(header.iter().map(|_| "---".to_owned()))), None)?;
+    deliver(row(header.clone()) + &row(header.iter().map(|_| "---".to_owned())), None)?;
 
     for file in &arguments.files {
         let trials = arguments
@@ -110,7 +106,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
                 sample.lower_bound.is_some_and(|bound| crate::model::is_optimal(sample.cost, bound))
             }));
             cells.push((trial.peak_bytes >> 20).to_string());
-            deliver(&row(cells), None)?;
+            deliver(row(cells), None)?;
         }
     }
     Ok(())

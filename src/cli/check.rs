@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::Failure;
 use super::output::{deliver, tell};
+use crate::Proposal;
 use crate::formats::{InputError, to_json};
-use crate::{Proposal, Scenario};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,11 +13,13 @@ pub struct Arguments {
     file: PathBuf,
     /// The plan
     plan: PathBuf,
+    #[command(flatten)]
+    roads: super::RoadArguments,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let verdict = Scenario::load(&arguments.file)?.check(&Proposal::load(&arguments.plan)?);
-    deliver(&to_json(&verdict), None)?;
+    let verdict = super::solve::load(&arguments.file, &arguments.roads)?.check(&Proposal::load(&arguments.plan)?);
+    deliver(to_json(&verdict), None)?;
     if verdict.valid {
         tell(format_args!("The plan is valid, and costs {:.2}.", verdict.cost));
         return Ok(());

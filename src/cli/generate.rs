@@ -29,5 +29,5 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let scenario =
         generate(arguments.class, arguments.seed, arguments.events.map(usize::from), arguments.units.map(usize::from));
-    deliver(&to_json(&scenario), arguments.out.as_deref())
+    deliver(to_json(&scenario), arguments.out.as_deref())
 }

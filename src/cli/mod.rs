@@ -2,9 +2,13 @@
 
 mod bench;
 mod check;
+mod desk;
+mod drill;
 mod generate;
 mod output;
+mod simulate;
 mod solve;
+mod tables;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -24,22 +28,29 @@ struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
-    console: ConsoleArguments,
+    desk: desk::Arguments,
 }
 
 #[derive(clap::Args)]
-struct ConsoleArguments {
-    /// A scenario, or a saved shift
-    file: Option<PathBuf>,
-    /// Fetch no map tiles
-    #[arg(long, env = "TOURDESK_OFFLINE", value_parser = clap::builder::FalseyValueParser::new())]
-    offline: bool,
-    /// Where map tiles come from, with {z}, {x} and {y}
-    #[arg(long, env = "TOURDESK_TILE_URL", value_name = "URL")]
-    tile_url: Option<String>,
-    /// Where shifts, settings and map tiles are kept [default: the user's data folder]
-    #[arg(long, env = "TOURDESK_DATA_DIR", value_name = "FOLDER")]
-    data_dir: Option<PathBuf>,
+struct RoadArguments {
+    /// Drive on this OpenStreetMap extract (.osm.pbf), in place of the scenario's travel
+    #[arg(long, value_name = "PBF")]
+    roads: Option<PathBuf>,
+    /// Multiplies every time on those roads
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = traffic_factor, requires = "roads")]
+    traffic: f64,
+}
+
+fn own_folder() -> Option<PathBuf> {
+    let usual = || directories::ProjectDirs::from("", "", "tourdesk").map(|folders| folders.data_dir().to_owned());
+    std::env::var_os("TOURDESK_DATA_DIR").map(PathBuf::from).or_else(usual)
+}
+
+fn traffic_factor(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|factor| (0.1..=10.0).contains(factor))
+        .ok_or_else(|| "expected a number from 0.1 to 10".to_owned())
 }
 
 #[derive(Subcommand)]
@@ -48,6 +59,14 @@ enum Command {
     Solve(solve::Arguments),
     /// Price a plan, and list what it breaks
     Check(check::Arguments),
+    /// Play a day of calls, and report how it went
+    Simulate(simulate::Arguments),
+    /// Make a scenario from spreadsheets
+    Import(tables::Import),
+    /// Write a plan's tours as CSV, XLSX, GeoJSON or printable HTML
+    Export(tables::Export),
+    /// List, play or make training drills
+    Drill(drill::Arguments),
     /// Make a seeded scenario
     Generate(generate::Arguments),
     /// Run methods over scenarios, and tabulate their progress
@@ -73,33 +92,15 @@ pub fn main() -> ExitCode {
         Some(Command::Check(arguments)) => check::run(&arguments),
         Some(Command::Generate(arguments)) => generate::run(&arguments),
         Some(Command::Bench(arguments)) => bench::run(&arguments),
-        None => open_console(arguments.console, started),
+        Some(Command::Simulate(arguments)) => simulate::run(&arguments),
+        Some(Command::Import(arguments)) => tables::import(&arguments),
+        Some(Command::Export(arguments)) => tables::export(&arguments),
+        Some(Command::Drill(arguments)) => drill::run(&arguments),
+        None => desk::run(arguments.desk, started),
     };
     let Err(failure) = result else { return ExitCode::SUCCESS };
     tell(format_args!("error: {failure}"));
     ExitCode::from(if matches!(failure, Failure::Other(_)) { 1 } else { 2 })
-}
-
-#[cfg(feature = "console")]
-fn open_console(arguments: ConsoleArguments, started: Instant) -> Result<(), Failure> {
-    let ConsoleArguments { file, offline, tile_url, data_dir } = arguments;
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    if cfg!(all(unix, not(target_os = "macos"))) && !is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") {
-        tell("There is no display, so this is solved in the terminal.");
-        return solve::in_terminal(file.as_deref(), started);
-    }
-    let own_folder = || directories::ProjectDirs::from("", "", "tourdesk").map(|folders| folders.data_dir().to_owned());
-    let folder = data_dir
-        .or_else(own_folder)
-        .ok_or_else(|| Failure::Usage("there is no home folder; name one with --data-dir".to_owned()))?;
-    let launch = crate::console::Launch { file, folder, offline, tile_url };
-    crate::console::run(launch).map_err(|error| Failure::Other(format!("the window cannot be opened: {error}")))
-}
-
-#[cfg(not(feature = "console"))]
-fn open_console(arguments: ConsoleArguments, started: Instant) -> Result<(), Failure> {
-    tell("This build has no console, so this is solved in the terminal.");
-    solve::in_terminal(arguments.file.as_deref(), started)
 }
 
 fn non_negative(text: &str) -> Result<f64, String> {

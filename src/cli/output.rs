@@ -25,11 +25,32 @@ pub fn unwritable(path: &Path, error: &io::Error) -> Failure {
     }
 }
 
+pub fn warn(warnings: &[String]) {
+    const SHOWN: usize = 10;
+    warnings.iter().take(SHOWN).for_each(|warning| tell(format_args!("warning: {warning}")));
+    if warnings.len() > SHOWN {
+        tell(format_args!("warning: and {} more like these", warnings.len() - SHOWN));
+    }
+}
+
+/// Finds out before the work whether its result can be written, and that this spares the input.
+pub fn check_target(path: Option<&Path>, input: &Path) -> Result<(), Failure> {
+    let Some(path) = path else { return Ok(()) };
+    if path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path)) {
+        return Err(Failure::Usage(format!("{}: writing here would destroy the input", path.display())));
+    }
+    formats::check_writable(path).map_err(|error| unwritable(path, &error))
+}
+
+pub fn markdown_row(cells: impl IntoIterator<Item = String>) -> String {
+    format!("| {} |\n", cells.into_iter().collect::<Vec<_>>().join(" | "))
+}
+
 /// Writes to the file, or else to standard output.
-pub fn deliver(text: &str, path: Option<&Path>) -> Result<(), Failure> {
+pub fn deliver(bytes: impl AsRef<[u8]>, path: Option<&Path>) -> Result<(), Failure> {
     match path {
-        Some(path) => formats::write_atomically(path, text.as_bytes()).map_err(|error| unwritable(path, &error)),
-        None => match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+        Some(path) => formats::write_atomically(path, bytes.as_ref()).map_err(|error| unwritable(path, &error)),
+        None => match io::stdout().write_all(bytes.as_ref()).and_then(|()| io::stdout().flush()) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(unwritable(Path::new("standard output"), &error))
             }

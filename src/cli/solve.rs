@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::output::{deliver, tell, unwritable};
-use super::{Failure, non_negative, seconds};
-use crate::formats::{check_writable, to_json};
+use super::output::{check_target, deliver, tell, unwritable, warn};
+use super::{Failure, RoadArguments, non_negative, own_folder, seconds};
+use crate::formats::{self, to_json};
 use crate::progress::gap_in_words;
 use crate::{Cancel, Method, Options, Plan, Progress, Proposal, Scenario, SolveError};
 
@@ -38,6 +38,8 @@ pub struct Arguments {
     /// Start from this plan, repaired where it no longer fits
     #[arg(long, value_name = "PLAN")]
     warm_start: Option<PathBuf>,
+    #[command(flatten)]
+    roads: RoadArguments,
     /// Write progress here, as JSON lines
     #[arg(long, value_name = "FILE")]
     progress: Option<PathBuf>,
@@ -48,7 +50,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, started: Instant) -> Result<(), Failure> {
     let cancel = cancel_on_interrupt();
-    let scenario = load(&arguments.file)?;
+    let scenario = load(&arguments.file, &arguments.roads)?;
     let warm_start = arguments.warm_start.as_ref().map(Proposal::load).transpose()?;
     let defaults = Options::default();
     let options = Options {
@@ -59,12 +61,9 @@ pub fn run(arguments: &Arguments, started: Instant) -> Result<(), Failure> {
         threads: arguments.threads.map_or(defaults.threads, usize::from),
         seed: arguments.seed,
     };
-    for path in [&arguments.out, &arguments.progress].into_iter().flatten() {
-        if path.canonicalize().is_ok_and(|path| arguments.file.canonicalize().is_ok_and(|input| input == path)) {
-            return Err(Failure::Usage(format!("{}: writing here would destroy the scenario", path.display())));
-        }
-        check_writable(path).map_err(|error| unwritable(path, &error))?;
-    }
+    [&arguments.out, &arguments.progress]
+        .into_iter()
+        .try_for_each(|path| check_target(path.as_deref(), &arguments.file))?;
     let create = |path: &PathBuf| File::create(path).map_err(|error| unwritable(path, &error));
     let (mut log, mut log_error) = (arguments.progress.as_ref().map(create).transpose()?, None);
 
@@ -75,7 +74,7 @@ pub fn run(arguments: &Arguments, started: Instant) -> Result<(), Failure> {
         }
     });
     let plan = best_plan(&result)?;
-    deliver(&to_json(plan), arguments.out.as_deref())?;
+    deliver(to_json(plan), arguments.out.as_deref())?;
     if std::io::stderr().is_terminal() {
         tell(summary(plan));
     }
@@ -84,8 +83,8 @@ pub fn run(arguments: &Arguments, started: Instant) -> Result<(), Failure> {
 }
 
 /// What the console does where it cannot open a window: solve, and print the tours.
-pub fn in_terminal(file: Option<&Path>, started: Instant) -> Result<(), Failure> {
-    let scenario = file.map_or_else(|| Ok(Scenario::demo()), load)?;
+pub fn in_terminal(file: Option<&Path>, roads: &RoadArguments, started: Instant) -> Result<(), Failure> {
+    let scenario = file.map_or_else(|| Ok(Scenario::demo()), |file| load(file, roads))?;
     let result = solve_with_bar(&scenario, &Options::default(), None, started, &cancel_on_interrupt(), |_| {});
     let plan = best_plan(&result)?;
     let mut text = format!("{}\n\n", scenario.0.scenario().name);
@@ -96,22 +95,27 @@ pub fn in_terminal(file: Option<&Path>, started: Instant) -> Result<(), Failure>
     }
     text.extend(plan.contracted.iter().map(|job| format!("{}: {} {}\n", job.contractor, job.event, job.start.clock())));
     text.extend(plan.deferred.iter().map(|job| format!("Later: {}. {}\n", job.event, job.reason)));
-    deliver(&format!("{text}\n{}\n", summary(plan)), None)?;
+    deliver(format!("{text}\n{}\n", summary(plan)), None)?;
     result.map(drop).map_err(|error| Failure::Other(error.to_string()))
 }
 
-fn load(path: &Path) -> Result<Scenario, Failure> {
-    const SHOWN: usize = 10;
-    let scenario = Scenario::load(path)?;
-    let warnings = scenario.warnings();
-    warnings.iter().take(SHOWN).for_each(|warning| tell(format_args!("warning: {}: {warning}", path.display())));
-    if warnings.len() > SHOWN {
-        tell(format_args!("warning: {}: and {} more like these", path.display(), warnings.len() - SHOWN));
-    }
+pub fn load(path: &Path, roads: &RoadArguments) -> Result<Scenario, Failure> {
+    let (name, bytes, folder) = (path.display().to_string(), formats::read_bytes(path)?, own_folder());
+    let load_roads = |path: &PathBuf| {
+        let bar = ProgressBar::new(100);
+        let map = crate::roads::RoadMap::load(path, folder.as_deref().map(formats::road_cache).as_deref(), &|share| {
+            bar.set_position((100.0 * share) as u64)
+        });
+        bar.finish_and_clear();
+        map.map(|map| crate::travel::Travel::roads(map, roads.traffic))
+    };
+    let travel = roads.roads.as_ref().map(load_roads).transpose()?;
+    let scenario = Scenario(formats::parse_case(&name, &bytes, travel, folder.as_deref())?.into());
+    warn(&scenario.warnings().iter().map(|warning| format!("{name}: {warning}")).collect::<Vec<_>>());
     Ok(scenario)
 }
 
-fn cancel_on_interrupt() -> Cancel {
+pub fn cancel_on_interrupt() -> Cancel {
     let cancel = Cancel::default();
     let handle = cancel.clone();
     if let Err(error) = ctrlc::set_handler(move || handle.cancel()) {

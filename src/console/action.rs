@@ -3,14 +3,36 @@
 use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 
 use super::focus::{Intent, Scene, Tab, Thing};
-use crate::desk::{Acceptance, Commitment, Gesture};
+use crate::desk::{Acceptance, Activity, Commitment, Fact, Gesture};
+use crate::formats::TourFormat;
 use crate::model::{Override, UnitIx};
+use crate::office::Pace;
 use crate::roadside::{Provider, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Open,
     OpenDemo,
+    OpenRoads,
+    Import,
+    ExportTours(TourFormat),
+    ExportStrategies,
+    ExportDebrief,
+    SaveDrill,
+    Play,
+    Step,
+    Faster,
+    Slower,
+    GoLive,
+    AutoAccept,
+    NextStatus,
+    BreakDown,
+    Jam,
+    Training,
+    Hint,
+    EndDrill,
+    Tour,
+    Present,
     SavePlan,
     SaveScenario,
     SaveShift,
@@ -61,8 +83,22 @@ pub enum Action {
 use Action::*;
 
 /// The menus, each in sections.
-pub const MENUS: [(&str, &[&[Action]]); 6] = [
-    ("File", &[&[Open, OpenDemo], &[SavePlan, SaveScenario, SaveShift, ExportLog], &[Settings, Quit]]),
+pub const MENUS: [(&str, &[&[Action]]); 8] = [
+    (
+        "File",
+        &[
+            &[Open, Import, OpenRoads, OpenDemo],
+            &[SavePlan, SaveScenario, SaveShift],
+            &[
+                ExportTours(TourFormat::Xlsx),
+                ExportTours(TourFormat::Csv),
+                ExportTours(TourFormat::Geojson),
+                ExportTours(TourFormat::Html),
+                ExportLog,
+            ],
+            &[Settings, Quit],
+        ],
+    ),
     ("Edit", &[&[Undo, Redo], &[NewEvent, PlaceEvent, Edit, CancelEvent], &[Rates]]),
     (
         "Dispatch",
@@ -73,12 +109,14 @@ pub const MENUS: [(&str, &[&[Action]]); 6] = [
             &[Lift, Remedy],
         ],
     ),
+    ("Shift", &[&[Play, Step, Faster, Slower], &[GoLive, AutoAccept, NextStatus]]),
+    ("Training", &[&[Training, Hint, EndDrill, ExportDebrief], &[BreakDown, Jam, SaveDrill], &[Tour, Present]]),
     ("Optimizer", &[&[Solve, Stop, KeepImproving], &[ExportCurves, ExportChart]]),
     (
         "View",
         &[
             &[Fit, ZoomIn, ZoomOut, Prices, Theme],
-            &[Show(Tab::Timeline), Show(Tab::Solver), Show(Tab::Overrides), Show(Tab::Log)],
+            &[Show(Tab::Timeline), Show(Tab::Solver), Show(Tab::Overrides), Show(Tab::Log), Show(Tab::Shift)],
             &[Help],
         ],
     ),
@@ -93,8 +131,8 @@ pub const MENUS: [(&str, &[&[Action]]); 6] = [
     ),
 ];
 
-pub const FOR_EVENT: [Action; 8] = [Accept, Reject, Give, Declined, Chain, Lift, Edit, CancelEvent];
-pub const FOR_UNIT: [Action; 7] = [Accept, AcceptTour, Lock, SendHome, OutOfService, Lift, Edit];
+pub const FOR_EVENT: [Action; 9] = [Accept, NextStatus, Reject, Give, Declined, Chain, Lift, Edit, CancelEvent];
+pub const FOR_UNIT: [Action; 8] = [Accept, NextStatus, AcceptTour, Lock, SendHome, OutOfService, Lift, Edit];
 
 pub fn all() -> impl Iterator<Item = Action> {
     MENUS.into_iter().flat_map(|(_, sections)| sections).flat_map(|section| section.iter().copied())
@@ -108,6 +146,42 @@ impl Action {
         match self {
             Open => ("Open…", command(Key::O), "Open a scenario or a saved shift"),
             OpenDemo => ("Open the demo", None, ""),
+            OpenRoads => {
+                ("Open road map…", None, "Drive on an OpenStreetMap extract (.osm.pbf), and draw the map from it")
+            }
+            Import => (
+                "Import spreadsheets…",
+                command(Key::I),
+                "Read calls, units and contractors from CSV, TSV, XLSX or pasted rows",
+            ),
+            ExportTours(TourFormat::Xlsx) => ("Export tours as XLSX…", None, ""),
+            ExportTours(TourFormat::Csv) => ("Export tours as CSV…", None, ""),
+            ExportTours(TourFormat::Geojson) => ("Export tours as GeoJSON…", None, ""),
+            ExportTours(TourFormat::Html) => {
+                ("Export driver sheets…", command(Key::P), "One printable page for each driver")
+            }
+            ExportStrategies => ("Export comparison…", None, "Write the curves as CSV"),
+            ExportDebrief => ("Export debrief…", None, "Write it as one HTML page"),
+            SaveDrill => ("Save as a drill…", None, "Its calls and incidents, without its decisions"),
+            Play => (
+                "Play or pause",
+                plain(Key::Space),
+                "Simulate the shift: calls arrive at their time, and accepted jobs are driven",
+            ),
+            Step => ("Step", plain(Key::Period), "Play on to the next thing that happens"),
+            Faster => ("Faster", plain(Key::PageUp), ""),
+            Slower => ("Slower", plain(Key::PageDown), ""),
+            GoLive => ("Go live", None, "Run the clock in real time, for real work; or stop it again"),
+            AutoAccept => ("Auto-accept", plain(Key::U), "Accept each free unit's next job without asking"),
+            NextStatus => ("Next status", plain(Key::S), "Record what the driver or contractor reports"),
+            BreakDown => ("Inject a breakdown", plain(Key::B), "The selected unit is off the road for 45 minutes"),
+            Jam => ("Inject a traffic jam", plain(Key::J), "For 45 minutes, drives take 1.6 times as long"),
+            Training => ("Drills…", None, "Practise on a simulated shift, with a score and a debrief"),
+            Hint => ("Hint", plain(Key::I), "What the optimizer would do next"),
+            EndDrill => ("Debrief", None, "End the drill here, and see how it went"),
+            Tour => ("Guided tour", None, "Two minutes"),
+            Present => ("Presentation mode", plain(Key::F11), "Only the map and the gap curve, enlarged"),
+            Show(Tab::Shift) => ("Shift", plain(Key::Num5), ""),
             SavePlan => ("Save plan…", command(Key::S), "Write the plan on screen as JSON"),
             SaveScenario => ("Save scenario…", None, "Write the scenario with its edits and overrides as JSON"),
             SaveShift => ("Save shift as…", both(Key::S), "Go on saving this shift in a file of your choice"),
@@ -178,9 +252,26 @@ impl Action {
     pub fn is_available(self, scene: &Scene) -> bool {
         let (view, selected) = (scene.view, scene.selected());
         match self {
+            Play | Step | Faster | Slower => {
+                view.pace != Pace::Live && view.session.as_ref().is_none_or(|session| !session.is_over)
+            }
+            GoLive => view.stage.state.script.is_none() && view.listening_on.is_none(),
+            AutoAccept => view.session.is_none(),
+            NextStatus => next_status(scene).is_some(),
+            Jam => view.stage.state.script.is_some(),
+            BreakDown => {
+                view.stage.state.script.is_some() && scene.selected_provider().and_then(Provider::unit).is_some()
+            }
+            Hint => view
+                .session
+                .as_ref()
+                .is_some_and(|session| session.help == Some(crate::training::Help::Hints) && !session.is_over),
+            EndDrill => view.session.is_some(),
+            ExportDebrief => view.session.as_ref().is_some_and(|session| session.debrief.is_some()),
+            Solve | KeepImproving | Prices if view.outlook().is_bare => false,
             Undo => view.next_undo.is_some(),
             Redo => view.next_redo.is_some(),
-            Stop => view.is_solving || view.is_comparing,
+            Stop => view.is_solving || view.is_comparing || view.study.progress.is_some(),
             KeepImproving => view.lower_bound.is_none_or(|bound| {
                 !crate::model::is_optimal(view.trace.last().map_or(f64::MAX, |last| last.cost), bound)
             }),
@@ -224,13 +315,27 @@ impl Action {
                 Gesture::Lock { unit: to?, events: restrictions.head(unit?).iter().copied().map(event).collect() }
             }
             OutOfService => {
-                let unit = &outlook.scenario().units[unit?];
+                let unit = &scene.state.scenario.units[unit?];
                 Gesture::EditUnit(Unit { out_of_service: !unit.out_of_service, ..(**unit).clone() })
             }
             Lift => Gesture::Lift(Some(overrides_on(scene, selected)).filter(|rules| !rules.is_empty())?),
             CancelEvent => Gesture::CancelEvent(event(task.filter(|_| matches!(selected, Thing::Event(_)))?)),
             _ => return None,
         })
+    }
+
+    /// What the action reports as having happened.
+    pub fn fact(self, scene: &Scene) -> Option<Fact> {
+        let until = scene.clock.plus(45 * 60);
+        match self {
+            NextStatus => next_status(scene).map(|(_, fact)| fact),
+            BreakDown => Some(Fact::Breakdown {
+                unit: scene.outlook.case.ground.unit_id(scene.selected_provider()?.unit()?).to_owned(),
+                until,
+            }),
+            Jam => Some(Fact::Jam { until, factor: 1.6 }),
+            _ => None,
+        }
     }
 
     fn hint(self, scene: &Scene) -> String {
@@ -243,9 +348,13 @@ impl Action {
 
     fn label_in(self, scene: &Scene) -> &'static str {
         let unit = scene.selected_provider().and_then(Provider::unit);
-        let is_out =
-            self == OutOfService && unit.is_some_and(|unit| scene.outlook.scenario().units[unit].out_of_service);
-        if is_out { "Back in service" } else { self.label() }
+        match (self, next_status(scene).filter(|_| self == NextStatus)) {
+            (OutOfService, _) if unit.is_some_and(|unit| scene.state.scenario.units[unit].out_of_service) => {
+                "Back in service"
+            }
+            (_, Some((label, _))) => label,
+            _ => self.label(),
+        }
     }
 
     pub fn add(self, ui: &mut Ui, scene: &mut Scene, button: Button) -> egui::Response {
@@ -270,13 +379,38 @@ impl Action {
     }
 }
 
+/// In live work: the next thing that the selection's unit or contractor can report, and its name.
+fn next_status(scene: &Scene) -> Option<(&'static str, Fact)> {
+    let (state, selected) =
+        (scene.state, scene.selected().filter(|_| scene.view.pace == Pace::Live && scene.is_current())?);
+    let Some(index) = selected.provider(scene.outlook)?.unit() else {
+        let event = selected.id(scene.outlook).to_owned();
+        return state.contractor_for(&event).map(|_| ("Confirmed", Fact::HandOver { event }));
+    };
+    let (details, unit) = (&state.scenario.units[index], state.scenario.units[index].id.clone());
+    let depart = |event: Option<&String>, to| {
+        Some(Fact::Depart {
+            unit: unit.clone(),
+            event: event.cloned(),
+            eta: scene.clock.plus(state.drive_time(index, to)?),
+        })
+    };
+    Some(match (&state.crews[index].activity, state.orders(index).first()) {
+        (Activity::OnScene(_), _) => ("Done", Fact::Finish { unit }),
+        (Activity::Driving { event: Some(_), .. }, _) => ("On scene", Fact::Arrive { unit }),
+        (_, Some(next)) => ("En route", depart(Some(next), state.event(next)?.position)?),
+        (Activity::Driving { .. }, None) => ("At home", Fact::Arrive { unit }),
+        (Activity::Idle, None) => ("Going home", depart(None, details.home()).filter(|_| !state.is_at_home(index))?),
+    })
+}
+
 pub fn overrides_on(scene: &Scene, thing: Thing) -> Vec<Override> {
     let id = thing.id(scene.outlook);
     let concerns = |rule: &&Override| match thing {
         Thing::Event(_) => rule.events().iter().any(|event| event == id),
         Thing::Provider(_) => rule.server() == Some(id),
     };
-    scene.view.scenario.overrides.iter().filter(concerns).cloned().collect()
+    scene.view.scenario().overrides.iter().filter(concerns).cloned().collect()
 }
 
 /// What can be done with the selection just now.
@@ -294,10 +428,13 @@ pub fn pressed(context: &egui::Context) -> Vec<Action> {
     if context.text_edit_focused() {
         return Vec::new();
     }
+    let has_focus = context.memory(|memory| memory.focused().is_some());
     let find = |key: Key, modifiers: Modifiers| match (key, modifiers) {
         // Many layouts need Shift for these.
         (Key::Plus | Key::Equals, _) if !modifiers.command => Some(ZoomIn),
         (Key::Questionmark, _) => Some(Help),
+        // A button that has the keyboard is pressed with Space.
+        (Key::Space, _) if has_focus => None,
         (Key::Slash, _) => Some(Search),
         (Key::Y, _) if modifiers.command => Some(Redo),
         _ => all().find(|action| {

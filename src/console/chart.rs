@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use egui::{Color32, Id, Ui};
-use egui_plot::{GridMark, Legend, Line, LineStyle, Plot, PlotPoint, PlotUi, VLine};
+use egui_plot::{GridInput, GridMark, Legend, Line, LineStyle, Plot, PlotPoint, PlotUi, VLine};
 
 use super::focus::{Moment, Scene};
 use crate::desk::Outlook;
@@ -27,10 +27,22 @@ fn curve(name: String, trace: &Trace, reading: Reading, colour: Color32) -> Line
         points.extend(points.last().map(|&[_, before]| [seconds, before]));
         points.push([seconds, value]);
     }
-    Line::new(name, points).color(colour).width(1.8)
+    Line::new(name, points).color(colour).width(1.8).allow_band(false)
 }
 
-fn plot(name: &str) -> Plot<'static> {
+/// About `count` marks at round numbers. They claim a wide step, as the plot hides the labels of narrow ones.
+pub fn round_marks(GridInput { bounds: (low, high), .. }: GridInput, count: f64) -> Vec<GridMark> {
+    let wanted = ((high - low) / count).max(1e-3);
+    let decade = 10_f64.powf(wanted.log10().floor());
+    let step =
+        [1.0, 2.0, 5.0].into_iter().map(|step| step * decade).find(|&step| step >= wanted).unwrap_or(10.0 * decade);
+    ((low / step).ceil() as i64..=(high / step).floor() as i64)
+        .take(20)
+        .map(|mark| GridMark { value: mark as f64 * step, step_size: 2.0 * step })
+        .collect()
+}
+
+pub fn plot(name: &str, grid: Color32, x_unit: &'static str) -> Plot<'static> {
     let plot = Plot::new(name)
         .allow_drag(false)
         .allow_scroll(false)
@@ -39,8 +51,10 @@ fn plot(name: &str) -> Plot<'static> {
         .allow_axis_zoom_drag(false)
         .include_x(0.0);
     plot.link_cursor(Id::unique("solver time"), [true, false])
-        .x_axis_formatter(|mark, _| format!("{} s", (mark.value * 1e3).round() / 1e3))
+        .x_axis_formatter(move |mark, _| format!("{}{x_unit}", (mark.value * 1e3).round() / 1e3))
         .y_axis_min_width(44.0)
+        .x_grid_spacer(|input| round_marks(input, 6.0))
+        .grid_color(grid)
         .legend(Legend::default())
 }
 
@@ -62,28 +76,41 @@ pub fn show(ui: &mut Ui, scene: &mut Scene, traces: &[Arc<Trace>]) {
         );
         let bound = ends().filter_map(|last| last.lower_bound).fold(0.8 * best, f64::max);
         let room = (0.06 * best).max(1.5 * (worst - bound)).clamp(1.0, 1.0 + 0.6 * best);
-        let values = plot("values").show(&mut columns[0], |plot| {
-            for (number, trace) in traces.iter().enumerate() {
-                let colour = |single| if is_single { single } else { palette.series(number) };
-                plot.line(curve(name(trace, "best plan (IP)"), trace, COST, colour(palette.accent)));
-                plot.line(
-                    curve(name(trace, "proved bound"), trace, |progress| progress.lower_bound, colour(palette.good))
-                        .style(if is_single { LineStyle::Solid } else { LineStyle::dashed_loose() }),
-                );
-                if is_single {
+        let values = plot("values", palette.line, " s").y_grid_spacer(|input| round_marks(input, 4.0)).show(
+            &mut columns[0],
+            |plot| {
+                for (number, trace) in traces.iter().enumerate() {
+                    let colour = |single| if is_single { single } else { palette.series(number) };
+                    plot.line(curve(name(trace, "best plan (IP)"), trace, COST, colour(palette.accent)));
                     plot.line(
-                        curve("master LP".to_owned(), trace, |progress| progress.lp_value, palette.faint).width(1.0),
+                        curve(
+                            name(trace, "proved bound"),
+                            trace,
+                            |progress| progress.lower_bound,
+                            colour(palette.good),
+                        )
+                        .style(if is_single {
+                            LineStyle::Solid
+                        } else {
+                            LineStyle::dashed_loose()
+                        }),
                     );
+                    if is_single {
+                        plot.line(
+                            curve("master LP".to_owned(), trace, |progress| progress.lp_value, palette.faint)
+                                .width(1.0),
+                        );
+                    }
                 }
-            }
-            if best.is_finite() {
-                plot.set_plot_bounds_y(bound - 0.6 * room..=best + room);
-                plot.set_auto_bounds([true, false]);
-            }
-            finish(plot)
-        });
-        let decades = |_| (-3..=2).map(|decade| GridMark { value: f64::from(decade), step_size: 1.0 }).collect();
-        let gaps = plot("gaps")
+                if best.is_finite() {
+                    plot.set_plot_bounds_y(bound - 0.6 * room..=best + room);
+                    plot.set_auto_bounds([true, false]);
+                }
+                finish(plot)
+            },
+        );
+        let decades = |_| (-3..=2).map(|decade| GridMark { value: f64::from(decade), step_size: 2.0 }).collect();
+        let gaps = plot("gaps", palette.line, " s")
             .include_y(2.0)
             .include_y(-2.0)
             .y_grid_spacer(decades)

@@ -8,57 +8,79 @@ use egui::{Context, Grid, Key, Modal, RichText, ScrollArea, TextEdit};
 
 use super::action::MENUS;
 use super::focus::Scene;
-use crate::office::{Export, Request};
+use crate::office::{Export, Request, Source};
 use crate::store::EXTENSION;
 
 /// Nobody cancels a dialog this fast: the desktop has none to show.
 const NO_DIALOG: Duration = Duration::from_millis(700);
 
-#[derive(Clone)]
+/// What a file is asked for.
+#[derive(Clone, Copy)]
+pub struct Kind {
+    title: &'static str,
+    /// The name to suggest for saving; empty for opening.
+    name: &'static str,
+    endings: &'static [&'static str],
+}
+
+impl Kind {
+    pub fn open(title: &'static str, endings: &'static [&'static str]) -> Self {
+        Self { title, name: "", endings }
+    }
+}
+
 pub enum Purpose {
     Open,
+    Roads,
     Save(Export),
 }
 
 impl Purpose {
-    fn title_and_name(&self) -> (&'static str, &'static str) {
-        match self {
-            Self::Open => ("Open a scenario or a saved shift", ""),
+    pub fn kind(&self) -> Kind {
+        let (title, name) = match self {
+            Self::Open => return Kind::open("Open a scenario, a drill or a saved shift", &["json", EXTENSION]),
+            Self::Roads => return Kind::open("Open a road map", &["pbf"]),
             Self::Save(Export::Plan) => ("Save the plan", "plan.json"),
             Self::Save(Export::Scenario) => ("Save the scenario", "scenario.json"),
             Self::Save(Export::Shift) => ("Save the shift", "shift.tourdesk"),
             Self::Save(Export::Log) => ("Export the log", "log.csv"),
-            Self::Save(Export::Curves) => ("Export the curves", "curves.csv"),
+            Self::Save(Export::Curves | Export::Strategies) => ("Export the curves", "curves.csv"),
             Self::Save(Export::Picture(_)) => ("Export the chart", "chart.png"),
-        }
+            Self::Save(Export::Tours(format)) => {
+                ("Export the tours", ["tours.csv", "tours.xlsx", "tours.geojson", "sheets.html"][*format as usize])
+            }
+            Self::Save(Export::Drill) => ("Save as a drill", "drill.json"),
+            Self::Save(Export::Debrief) => ("Export the debrief", "debrief.html"),
+        };
+        Kind { title, name, endings: &[] }
     }
 
-    fn request(self, path: PathBuf) -> Request {
+    pub fn request(self, path: PathBuf) -> Request {
         match self {
-            Self::Open => Request::Open(Some(path)),
             Self::Save(export) => Request::Export(export, path),
+            Self::Open if path.extension().is_none_or(|ending| ending != "pbf") => Request::Open(Source::File(path)),
+            Self::Open | Self::Roads => Request::OpenRoads(path, 1.0),
         }
     }
 }
 
 /// The desktop's own dialog, or a field for the path where it has none.
 pub struct FileDialog {
-    purpose: Purpose,
+    kind: Kind,
     native: Option<(Receiver<Option<PathBuf>>, Instant)>,
     path: String,
     would_replace: bool,
 }
 
 impl FileDialog {
-    pub fn new(context: &Context, purpose: Purpose) -> Self {
-        let (title, name) = purpose.title_and_name();
+    pub fn new(context: &Context, kind: Kind) -> Self {
         let native = (!cfg!(test)).then(|| {
             let ((answer, inbox), context) = (crossbeam_channel::bounded(1), context.clone());
             std::thread::spawn(move || {
-                let dialog = rfd::FileDialog::new().set_title(title);
-                let path = match name {
+                let dialog = rfd::FileDialog::new().set_title(kind.title);
+                let path = match kind.name {
                     "" => dialog
-                        .add_filter("Scenarios and shifts", &["json", EXTENSION])
+                        .add_filter(kind.endings.join(", "), kind.endings)
                         .add_filter("All files", &["*"])
                         .pick_file(),
                     name => dialog.set_file_name(name).save_file(),
@@ -68,26 +90,22 @@ impl FileDialog {
             });
             (inbox, Instant::now())
         });
-        let path = std::env::current_dir().unwrap_or_default().join(name).display().to_string();
-        Self { purpose, native, path, would_replace: false }
+        let path = std::env::current_dir().unwrap_or_default().join(kind.name).display().to_string();
+        Self { kind, native, path, would_replace: false }
     }
 
-    /// Returns whether it stays open.
-    pub fn show(&mut self, context: &Context, scene: &mut Scene) -> bool {
+    /// `None` while it is open; then the file that was chosen, if any.
+    pub fn show(&mut self, context: &Context, scene: &Scene) -> Option<Option<PathBuf>> {
         if let Some((inbox, since)) = &self.native {
             match inbox.try_recv() {
-                Ok(Some(path)) => scene.send(self.purpose.clone().request(path)),
-                Ok(None) if since.elapsed() >= NO_DIALOG => {}
-                Err(crossbeam_channel::TryRecvError::Empty) => return true,
+                Ok(path) if path.is_some() || since.elapsed() >= NO_DIALOG => return Some(path),
+                Err(crossbeam_channel::TryRecvError::Empty) => return None,
                 _ => self.native = None,
-            }
-            if self.native.is_some() {
-                return false;
             }
         }
         let modal = Modal::new(egui::Id::unique("file")).show(context, |ui| {
             ui.set_width(520.0);
-            let title = ui.heading(self.purpose.title_and_name().0);
+            let title = ui.heading(self.kind.title);
             let field = ui.add(TextEdit::singleline(&mut self.path).desired_width(f32::INFINITY)).labelled_by(title.id);
             field.request_focus();
             self.would_replace &= !field.changed();
@@ -103,13 +121,12 @@ impl FileDialog {
             .inner
         });
         let ((confirms, cancels), path) = (modal.inner, PathBuf::from(self.path.trim()));
-        if confirms && !self.would_replace && matches!(self.purpose, Purpose::Save(_)) && path.exists() {
+        if confirms && !self.would_replace && !self.kind.name.is_empty() && path.exists() {
             self.would_replace = true;
         } else if confirms {
-            scene.send(self.purpose.clone().request(path));
-            return false;
+            return Some(Some(path));
         }
-        !cancels && !modal.should_close()
+        (cancels || modal.should_close()).then_some(None)
     }
 }
 
@@ -130,7 +147,7 @@ pub fn help(context: &Context, scene: &Scene) -> bool {
         ui.weak("The optimizer suggests and you decide. Whatever you fix, it plans around, and it proves how good that plan is.");
         ScrollArea::vertical().max_height(context.content_rect().height() - 150.0).show(ui, |ui| {
             ui.columns(4, |columns| {
-                for ((name, sections), column) in MENUS.into_iter().zip([3, 1, 0, 3, 2, 1]) {
+                for ((name, sections), column) in MENUS.into_iter().zip([3, 1, 0, 0, 3, 3, 2, 1]) {
                     let ui = &mut columns[column];
                     ui.add_space(6.0);
                     ui.label(RichText::new(name).color(scene.palette.accent));

@@ -62,8 +62,8 @@ pub fn offer(scene: &mut Scene, response: &Response, thing: Thing) {
 }
 
 fn preview(scene: &Scene, what: &Selection, gesture: &Gesture) -> Result<Preview, Refusal> {
-    let (before, scenario) = (&scene.view.outlook, &scene.view.scenario);
-    let after = before.after(gesture, scenario)?;
+    let (before, scenario) = (scene.view.outlook(), scene.view.scenario());
+    let after = before.after(gesture, &scene.view.stage.state)?;
     let starts = [&**before, &after].map(|outlook| match what.find(outlook) {
         Some(Thing::Event(task)) => outlook.events[task].start,
         _ => None,
@@ -104,7 +104,9 @@ pub fn finish_frame(ui: &Ui, scene: &mut Scene) {
 fn describe(ui: &mut Ui, scene: &Scene, preview: &Preview) {
     ui.label(RichText::new(&preview.summary).heading());
     let colour = if preview.extra_cost > 0.05 { scene.palette.warning } else { scene.palette.good };
-    ui.colored_label(colour, format!("Cost {} before replanning", words::signed(preview.extra_cost)));
+    if !scene.outlook.is_bare {
+        ui.colored_label(colour, format!("Cost {} before replanning", words::signed(preview.extra_cost)));
+    }
     if let [before, Some(after)] = preview.starts {
         let change = match before.map_or(0, |before| after.since(before)) {
             shift @ 30.. => format!(", {} later", words::duration(shift)),

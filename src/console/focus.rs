@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::action::Action;
 use super::drag::Drag;
 use super::theme::Palette;
-use crate::desk::{Gesture, Outlook};
-use crate::model::{Place, TaskIx, UnitIx};
+use crate::desk::{Disturbances, Gesture, Outlook, State};
+use crate::model::{Instant, Place, TaskIx, UnitIx};
 use crate::office::{Request, View};
 use crate::roadside::Provider;
 
@@ -36,11 +36,11 @@ impl Thing {
         }
     }
 
-    pub fn place(self, outlook: &Outlook) -> Option<Place> {
-        let scenario = outlook.scenario();
+    pub fn place(self, scene: &Scene) -> Option<Place> {
+        let scenario = scene.outlook.scenario();
         match self {
             Self::Event(task) => Some(scenario.events[task].position),
-            Self::Provider(Provider::Unit(unit)) => Some(scenario.units[unit].position),
+            Self::Provider(Provider::Unit(unit)) => Some(scene.state.position(unit, scene.clock)),
             Self::Provider(Provider::Contractor(contractor)) => scenario.contractors[contractor].position,
         }
     }
@@ -70,6 +70,7 @@ pub enum Tab {
     Solver,
     Overrides,
     Log,
+    Shift,
 }
 
 /// A plan from the solver's past, shown in place of the current one.
@@ -90,19 +91,27 @@ pub struct Focus {
     pub is_placing: bool,
     pub shows_prices: bool,
     pub moment: Option<Moment>,
+    pub is_presenting: bool,
+    /// Of the simulation, once it has been chosen.
+    pub speed: Option<f64>,
+    pub disturbances: Disturbances,
 }
 
 /// What a panel wants done after the frame.
 pub enum Intent {
     Act(Action),
     Send(Request),
-    NewEventAt(Place),
+    /// With a name for it, or none.
+    NewEventAt(Place, Option<String>),
 }
 
 pub struct Scene<'a> {
     pub view: &'a View,
     /// The plan to draw: the current one, a what-if, or a moment from the past.
     pub outlook: &'a Arc<Outlook>,
+    /// The field at `clock`: now, or the moment that is replayed.
+    pub state: &'a State,
+    pub clock: Instant,
     pub palette: &'static Palette,
     pub focus: &'a mut Focus,
     pub intents: &'a mut Vec<Intent>,
@@ -111,7 +120,7 @@ pub struct Scene<'a> {
 impl Scene<'_> {
     /// Whether the plan on screen is the real one, which gestures apply to.
     pub fn is_current(&self) -> bool {
-        Arc::ptr_eq(self.outlook, &self.view.outlook)
+        Arc::ptr_eq(self.outlook, self.view.outlook())
     }
 
     pub fn selected(&self) -> Option<Thing> {
@@ -146,6 +155,7 @@ impl Scene<'_> {
         match provider {
             Some(Provider::Unit(unit)) => self.palette.tour(unit),
             Some(Provider::Contractor(_)) => self.palette.contractor,
+            None if self.outlook.is_bare => self.palette.text,
             None => self.palette.late,
         }
     }

@@ -13,9 +13,6 @@ use crate::office::{Request, Settings};
 use crate::roadside::scenario::{Lateness, RateChanges};
 use crate::roadside::{Event, Method, Scenario, Unit};
 
-const NEW_EVENT_PROMISE: Minutes = Minutes(30.0);
-const NEW_EVENT_SERVICE: Minutes = Minutes(20.0);
-
 struct Field {
     name: &'static str,
     hint: String,
@@ -81,18 +78,20 @@ impl Form {
     }
 
     /// It is promised as soon as the newest event was.
-    pub fn new_event(scenario: &Scenario, place: Place) -> Self {
-        let is_free = |id: &String| scenario.events.iter().all(|event| event.id != *id);
-        let id = (scenario.events.len() + 1..).map(|number| format!("E{number}")).find(is_free).unwrap_or_default();
-        let promise =
-            scenario.events.last().map_or(NEW_EVENT_PROMISE.seconds(), |last| last.deadline.since(last.release));
-        let event = Event::new(
-            id,
-            scenario.new_place(place.lat, place.lon),
-            scenario.now,
-            scenario.now.plus(promise),
-            NEW_EVENT_SERVICE,
-        );
+    pub fn new_event(scene: &Scene, place: Place, label: Option<String>) -> Self {
+        let (state, scenario) = (&scene.view.stage.state, scene.view.scenario());
+        let to_come = state.script.as_ref().map_or(0, |script| script.cues.len() - state.cues_played);
+        let is_free = |id: &String| state.event(id).is_none() && state.ending(id).is_none();
+        // A simulation's own calls keep their ids, so an injected one is named apart.
+        let (letter, first) =
+            if to_come > 0 { ('X', 1) } else { ('E', scenario.events.len() + state.endings.len() + 1) };
+        let id = (first..).map(|number| format!("{letter}{number}")).find(is_free).unwrap_or_default();
+        let mut event = Event {
+            label,
+            ..Event::with_defaults(id, scenario.new_place(place.lat, place.lon), scene.view.stage.clock)
+        };
+        event.deadline =
+            scenario.events.last().map_or(event.deadline, |last| event.release.plus(last.deadline.since(last.release)));
         Self::new(
             format!("New event {}", event.id),
             Subject::NewEvent(event.clone()),
@@ -185,7 +184,7 @@ impl Form {
         });
         let (submits, cancels) = modal.inner;
         if submits {
-            match self.request(&scene.view.scenario) {
+            match self.request(scene.view.scenario()) {
                 Ok(request) => return self.send(request, scene),
                 Err(error) => (self.error, self.is_new) = (Some(error), true),
             }

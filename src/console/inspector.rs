@@ -25,6 +25,10 @@ impl Inspector {
         let is_held = ui.ui_contains_pointer() || ui.rect_contains_pointer(ui.max_rect());
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let Some(thing) = scene.selected() else {
+                if scene.outlook.is_bare {
+                    ui.weak("Select a call to see which units could take it. Drag it onto one, or press G, to send that unit.");
+                    return;
+                }
                 ui.heading("The plan");
                 ui.weak("Select an event or a unit to see why it is planned as it is. The arrow keys step through the suggestions.");
                 return costs(ui, &scene.outlook.plan.breakdown);
@@ -32,7 +36,7 @@ impl Inspector {
             ui.heading(words::title(scene, thing));
             words::facts(scene, thing).into_iter().for_each(|fact| drop(ui.weak(fact)));
             ui.horizontal_wrapped(|ui| action::for_selection(scene).into_iter().for_each(|action| action.button(ui, scene)));
-            for rule in overrides_on(scene, thing) {
+            for rule in overrides_on(scene, thing).into_iter().filter(|_| !scene.outlook.is_bare) {
                 match scene.view.flags.iter().find(|flag| flag.rule == rule) {
                     Some(flag) => ui.colored_label(scene.palette.warning, format!("◆ {rule}: impossible, as {}", flag.cause)),
                     None => ui.weak(format!("◆ {rule}")),
@@ -64,6 +68,9 @@ impl Inspector {
             RichText::new(words::prospect(scene, Thing::Event(task)))
                 .color(scene.colour(outlook.events[task].provider)),
         );
+        if outlook.is_bare {
+            return candidates(ui, scene, task);
+        }
         ui.label(why(outlook, task, &alternatives));
         if let Some(price) = scene
             .view
@@ -109,6 +116,46 @@ impl Inspector {
     }
 }
 
+/// Without the optimizer's help: who could take the event after their accepted jobs, soonest first, and no costs.
+pub fn plain_offers(outlook: &Outlook, task: TaskIx) -> Vec<(Provider, Result<String, String>)> {
+    let (now, mut offers) = (outlook.scenario().now, outlook.case.alternatives(&outlook.solution, task));
+    offers.sort_by_key(|other| other.offer.as_ref().map_or(i64::MAX, |offer| offer.start));
+    let describe = |other: Alternative| {
+        let fee = if let Provider::Contractor(index) = other.provider {
+            format!(", for a fee of {}", outlook.scenario().contractors[index].fee)
+        } else {
+            String::new()
+        };
+        let id = outlook.case.ground.provider_id(other.provider);
+        (
+            other.provider,
+            other
+                .offer
+                .map(|offer| format!("{id} could be there at {}{fee}", words::clock(now, now.plus(offer.start))))
+                .map_err(|cause| words::sentence(&cause)),
+        )
+    };
+    offers.into_iter().map(describe).collect()
+}
+
+fn candidates(ui: &mut Ui, scene: &mut Scene, task: TaskIx) {
+    let (outlook, ground) = (scene.outlook, &scene.outlook.case.ground);
+    for (provider, offer) in
+        plain_offers(outlook, task).into_iter().filter(|_| outlook.events[task].provider.is_none()).take(12)
+    {
+        ui.horizontal_wrapped(|ui| match offer {
+            Ok(text) => {
+                let (event, to) = (ground.event_id(task).to_owned(), ground.provider_id(provider).to_owned());
+                if ui.add_enabled(scene.is_current(), Button::new(format!("Send {to}"))).clicked() {
+                    scene.make(Gesture::Assign { event, to });
+                }
+                ui.label(text);
+            }
+            Err(cause) => drop(ui.weak(cause)),
+        });
+    }
+}
+
 fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> String {
     let (event, ground) = (&outlook.events[task], &outlook.case.ground);
     if event.provider.is_none() {
@@ -126,12 +173,14 @@ fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> String 
         .min_by_key(|(_, offer)| offer.start);
     let start = event.start.map_or(0, |start| start.since(ground.scenario().now));
     let first = match (offer.extra_cost >= -0.05, event.commitment) {
-        (true, _) => format!("The cheapest choice: the next best, {other}, adds {:.1}.", offer.extra_cost.max(0.0)),
+        (true, Commitment::Suggested) => {
+            format!("The cheapest choice: the next best, {other}, adds {:.1}.", offer.extra_cost.max(0.0))
+        }
         (false, Commitment::Suggested) => format!(
             "{other} would save {:.1}; the optimizer is not done, or that is too little to change a suggestion.",
             -offer.extra_cost
         ),
-        (false, _) => format!("Your choice. {other} would save {:.1}.", -offer.extra_cost),
+        (_, _) => format!("Your choice. Moving it alone to {other} would cost {}.", words::signed(offer.extra_cost)),
     };
     match sooner.filter(|(_, offer)| offer.start + 60 <= start) {
         Some((provider, offer)) if offer.extra_cost > 0.0 => {
@@ -217,7 +266,7 @@ fn tour(ui: &mut Ui, scene: &mut Scene, unit: UnitIx) {
             ui.horizontal(|ui| {
                 scene.link(ui, Thing::Event(task));
                 if outlook.events[task].commitment == Commitment::Accepted {
-                    ui.weak("✓");
+                    ui.weak("●");
                 }
             });
             [stop.arrival, stop.start, stop.end].into_iter().for_each(|time| drop(ui.label(words::clock(now, time))));

@@ -6,10 +6,10 @@ use egui::{Align, Button, Label, Layout, RichText, Sense, TextEdit, Ui};
 use egui_extras::{Column, TableBuilder};
 
 use super::action::Action;
-use super::focus::{Scene, Thing};
+use super::focus::{Intent, Scene, Thing};
 use super::{drag, words};
-use crate::desk::Commitment;
-use crate::model::Seconds;
+use crate::desk::{Activity, Commitment};
+use crate::model::{Place, Seconds};
 use crate::roadside::Provider;
 
 const ROW_HEIGHT: f32 = 19.0;
@@ -33,9 +33,11 @@ impl List {
 pub struct Lists {
     search: String,
     wants_search: bool,
+    /// The streets and places that match the search.
+    streets: Vec<(String, Place)>,
     events: List,
     units: List,
-    /// The case that the rows' indices belong to, the search that they match, and whether they were under the pointer.
+    /// The case that the rows' indices belong to, and the search that they match.
     shown_for: Option<(std::sync::Arc<crate::roadside::Ground>, String)>,
 }
 
@@ -44,6 +46,7 @@ impl Default for Lists {
         Self {
             search: String::new(),
             wants_search: false,
+            streets: Vec::new(),
             events: List::sorted_by(1),
             units: List::sorted_by(0),
             shown_for: None,
@@ -55,15 +58,18 @@ impl Default for Lists {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Key<'a> {
     Number(Seconds),
-    /// The length comes first, so that U9 sorts before U10.
-    Id(usize, &'a str),
+    /// Its letters, then the length of its number, so that U9 sorts before U10.
+    Id(&'a str, usize, &'a str),
     Missing,
 }
 
 fn key<'a>(scene: &Scene<'a>, thing: Thing, column: usize) -> Key<'a> {
     let (outlook, scenario) = (scene.outlook, scene.outlook.scenario());
-    let id =
-        |thing: Option<Thing>| thing.map_or(Key::Missing, |thing| Key::Id(thing.id(outlook).len(), thing.id(outlook)));
+    let id = |thing: Option<Thing>| {
+        thing.map(|thing| thing.id(outlook)).map_or(Key::Missing, |id| {
+            Key::Id(id.trim_end_matches(|letter: char| letter.is_ascii_digit()), id.len(), id)
+        })
+    };
     match (thing, column) {
         (Thing::Provider(Provider::Contractor(_)), _) => Key::Missing,
         (_, 0) => id(Some(thing)),
@@ -97,20 +103,27 @@ fn cells(scene: &Scene, thing: Thing) -> [RichText; 4] {
             let mark = match planned.commitment {
                 Commitment::Suggested => "",
                 Commitment::Pinned => " ◆",
-                Commitment::Accepted => " ✓",
+                Commitment::Accepted if words::is_under_way(scene, task) => " ▶",
+                Commitment::Accepted => " ●",
             };
-            let by = planned.provider.map_or("later", |provider| outlook.case.ground.provider_id(provider));
+            let by = planned.provider.map_or(if outlook.is_bare { "" } else { "later" }, |provider| {
+                outlook.case.ground.provider_id(provider)
+            });
             let late =
                 if planned.late >= words::LATE_FROM { format!("+{}", (planned.late + 30) / 60) } else { String::new() };
             let by = RichText::new(format!("{by}{mark}")).color(scene.colour(planned.provider));
             [name, words::clock(scenario.now, event.deadline).into(), by, RichText::new(late).color(palette.late)]
         }
         Thing::Provider(Provider::Unit(index)) => {
-            let (unit, tasks) = (&scenario.units[index], &outlook.solution.tours()[index].tasks);
+            let (unit, tasks) = (&scene.state.scenario.units[index], &outlook.solution.tours()[index].tasks);
             let next = match tasks.first() {
+                _ if matches!(scene.state.crews[index].activity, Activity::OnScene(_)) => {
+                    RichText::new("on scene").weak().small()
+                }
                 Some(&task) => coloured(Thing::Event(task)),
                 None if unit.out_of_service => RichText::new("out").color(palette.warning),
-                None => RichText::new("home").weak(),
+                None if scene.state.is_off_duty(index) => RichText::new("off").weak(),
+                None => RichText::new(if scene.state.is_running { "free" } else { "home" }).weak(),
             };
             let lock = if outlook.case.instance.restrictions.is_locked(index) { " ◆" } else { "" };
             [
@@ -162,7 +175,11 @@ impl Lists {
         let search = ui.horizontal(|ui| {
             let search = ui.add(
                 TextEdit::singleline(&mut self.search)
-                    .hint_text("Search id, name or skill")
+                    .hint_text(if scene.outlook.scenario().travel.road_map().is_some() {
+                        "Search id, skill or street"
+                    } else {
+                        "Search id, name or skill"
+                    })
                     .desired_width(ui.available_width() - 74.0),
             );
             search.widget_info(|| egui::WidgetInfo::labeled(egui::Role::TextInput, true, "Search"));
@@ -183,6 +200,8 @@ impl Lists {
             self.search.clear();
         }
 
+        self.street_results(ui, scene, is_submitted && self.events.rows.is_empty() && self.units.rows.is_empty());
+
         let height = ui.available_height();
         let events = ui
             .allocate_ui(egui::vec2(ui.available_width(), 0.56 * height), |ui| {
@@ -195,12 +214,28 @@ impl Lists {
         }
     }
 
+    fn street_results(&mut self, ui: &mut Ui, scene: &mut Scene, takes_first: bool) {
+        let mut chosen = self.streets.first().filter(|_| takes_first);
+        for street in &self.streets {
+            let button = ui.add(Button::new(format!("+ {}", street.0)).truncate()).on_hover_text("New event here");
+            chosen = button.clicked().then_some(street).or(chosen);
+        }
+        if let Some((name, place)) = chosen {
+            scene.intents.push(Intent::NewEventAt(*place, Some(name.clone())));
+            self.search.clear();
+        }
+    }
+
     fn refresh(&mut self, scene: &Scene) {
         let (ground, needle) = (&scene.outlook.case.ground, self.search.trim().to_lowercase());
         let matches = |&thing: &Thing| {
             let is_in = |text: &str| text.to_lowercase().contains(&needle);
             needle.is_empty() || is_in(&words::title(scene, thing)) || is_in(&words::facts(scene, thing)[0])
         };
+        if self.shown_for.as_ref().is_none_or(|(_, search)| *search != self.search) {
+            self.streets =
+                ground.scenario().travel.road_map().map(|map| map.atlas.search(&needle, 6)).unwrap_or_default();
+        }
         let contractors = (0..ground.scenario().contractors.len()).map(Provider::Contractor);
         self.events.rows = ground.network.tasks().map(Thing::Event).filter(matches).collect();
         self.units.rows = ground

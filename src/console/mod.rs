@@ -5,37 +5,34 @@ mod app;
 mod chart;
 mod dialogs;
 mod drag;
+mod drills;
 mod focus;
 mod forms;
+mod import;
 mod inspector;
 mod lists;
+mod live;
 mod map;
 mod notices;
 mod picker;
 mod queue;
 mod records;
+mod shift_tab;
 mod solver_tab;
 #[cfg(test)]
 mod tests;
 mod theme;
 mod timeline;
 mod top_bar;
+mod welcome;
 mod words;
-
-use std::path::PathBuf;
 
 use self::app::Console;
 
-pub struct Launch {
-    pub file: Option<PathBuf>,
-    /// For shifts, settings and the tile cache.
-    pub folder: PathBuf,
-    pub offline: bool,
-    /// In place of the one in the settings.
-    pub tile_url: Option<String>,
-}
+use crate::office::Setup;
 
-pub fn run(launch: Launch) -> Result<(), eframe::Error> {
+/// `tile_url` stands in for the one in the settings; an empty one turns tiles off.
+pub fn run(setup: Setup, tile_url: Option<String>) -> Result<(), eframe::Error> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("tourdesk")
         .with_inner_size([1500.0, 920.0])
@@ -44,7 +41,7 @@ pub fn run(launch: Launch) -> Result<(), eframe::Error> {
     eframe::run_native(
         "Tourdesk",
         options,
-        Box::new(|creation| Ok(Box::new(Console::new(&creation.egui_ctx, launch, crate::worker::Worker::spawn)))),
+        Box::new(|creation| Ok(Box::new(Console::new(&creation.egui_ctx, setup, tile_url)))),
     )
 }
 

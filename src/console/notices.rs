@@ -1,6 +1,5 @@
-//! Messages over the map: what was done or refused, a preview's banner, and the offer to resume.
+//! Messages over the map: what was done or refused, a preview's banner, and the progress of long work.
 
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use egui::{Align2, Area, Color32, Context, Frame, Rect, Stroke, Ui, vec2};
@@ -16,7 +15,6 @@ const DONE_FOR: Duration = Duration::from_secs(4);
 #[derive(Default)]
 pub struct Notices {
     notice: Option<(Notice, Instant)>,
-    pub last_shift: Option<PathBuf>,
 }
 
 fn banner(ui: &mut Ui, colour: Color32, contents: impl FnOnce(&mut Ui)) {
@@ -49,7 +47,7 @@ impl Notices {
 
     pub fn show(&mut self, context: &Context, map: Rect, scene: &mut Scene) {
         self.notice.take_if(|(notice, since)| notice.tone == Tone::Done && since.elapsed() >= DONE_FOR);
-        self.last_shift.take_if(|_| !scene.view.log.is_empty());
+
         let area = Area::new(egui::Id::unique("notices"))
             .pivot(Align2::CENTER_TOP)
             .fixed_pos(map.center_top() + vec2(0.0, 8.0))
@@ -57,27 +55,10 @@ impl Notices {
         area.show(context, |ui| {
             ui.set_max_width((map.width() - 110.0).clamp(200.0, 620.0));
             preview_banner(ui, scene);
-            self.resume_banner(ui, scene);
+            progress_banner(ui, scene);
             self.message(ui, scene);
             if !context.input(|input| input.raw.hovered_files.is_empty()) {
                 banner(ui, scene.palette.accent, |ui| drop(ui.label("Drop the file to open it")));
-            }
-        });
-    }
-
-    fn resume_banner(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let Some(path) = self.last_shift.clone() else { return };
-        banner(ui, scene.palette.accent, |ui| {
-            ui.label("Your last shift was saved.").on_hover_text(path.display().to_string());
-            if ui.button("Resume").on_hover_text("Enter").clicked()
-                || (ui.input(|input| input.key_pressed(egui::Key::Enter))
-                    && ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none())
-                    && scene.focus.selection.is_none())
-            {
-                scene.send(Request::Open(Some(path)));
-            }
-            if ui.button("Not now").clicked() {
-                self.last_shift = None;
             }
         });
     }
@@ -109,9 +90,9 @@ fn preview_banner(ui: &mut Ui, scene: &mut Scene) {
     if let Some(what_if) = &view.what_if {
         banner(ui, scene.palette.warning, |ui| {
             let units = what_if.outlook.case.ground.network.units();
-            let changes = units.filter(|&unit| what_if.outlook.differs_from(&view.outlook, unit)).count();
+            let changes = units.filter(|&unit| what_if.outlook.differs_from(view.outlook(), unit)).count();
             let (cost, state) = (
-                words::signed(what_if.outlook.plan.cost - view.outlook.plan.cost),
+                words::signed(what_if.outlook.plan.cost - view.outlook().plan.cost),
                 if what_if.is_settled { "" } else { " so far" },
             );
             ui.label(format!("What if: {}. Cost {cost}{state}; suggestions changed: {changes}.", what_if.summary));
@@ -127,7 +108,22 @@ fn preview_banner(ui: &mut Ui, scene: &mut Scene) {
                 scene.focus.moment = None;
             }
         });
+    } else if view.replay.is_some() {
+        banner(ui, scene.palette.warning, |ui| {
+            ui.label(format!("Replay: the shift as it was at {}.", scene.clock.clock()));
+            if ui.button("Back to the present").clicked() {
+                scene.send(Request::Replay(None));
+            }
+        });
     } else if scene.focus.is_placing {
         banner(ui, scene.palette.accent, |ui| drop(ui.label("Click the map where the new event is. Esc cancels.")));
     }
+}
+
+fn progress_banner(ui: &mut Ui, scene: &Scene) {
+    let Some((label, share)) = &scene.view.study.progress else { return };
+    banner(ui, scene.palette.accent, |ui| {
+        let label = ui.label(format!("{label}…"));
+        ui.add(egui::ProgressBar::new(*share).desired_width(160.0).desired_height(8.0)).labelled_by(label.id);
+    });
 }

@@ -4,7 +4,7 @@ use egui::{Button, Context, Key, Modal, Modifiers, RichText, ScrollArea, TextEdi
 
 use super::action::Action;
 use super::focus::{Scene, Thing};
-use super::inspector::why_not;
+use super::inspector::{plain_offers, why_not};
 use super::lists::neighbour;
 use super::words;
 use crate::desk::Gesture;
@@ -35,13 +35,23 @@ impl Picker {
                 let id = ground.provider_id(provider).to_owned();
                 Choice { gesture: Gesture::Assign { event: event.to_owned(), to: id.clone() }, id, text, is_possible }
             };
-            let others = outlook.case.alternatives(&outlook.solution, task);
-            let others =
-                others.iter().map(|other| give(other.provider, why_not(outlook, task, other), other.offer.is_ok()));
+            let others: Vec<Choice> = if outlook.is_bare {
+                plain_offers(outlook, task)
+                    .into_iter()
+                    .map(|(provider, offer)| give(provider, offer.clone().unwrap_or_else(|cause| cause), offer.is_ok()))
+                    .collect()
+            } else {
+                outlook
+                    .case
+                    .alternatives(&outlook.solution, task)
+                    .iter()
+                    .map(|other| give(other.provider, why_not(outlook, task, other), other.offer.is_ok()))
+                    .collect()
+            };
             let own = outlook.events[task]
                 .provider
                 .map(|own| give(own, format!("{}, as planned", ground.provider_id(own)), true));
-            (format!("Give {event} to"), others.chain(own).collect())
+            (format!("Give {event} to"), others.into_iter().chain(own).collect())
         } else {
             let mut others: Vec<_> = ground
                 .network

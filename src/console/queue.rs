@@ -64,12 +64,18 @@ impl Queue {
             ui.weak(self.rows.len().to_string());
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| Action::AcceptAll.button(ui, scene));
         });
-        // An optimizer that has only just started changes everything, and holding its first guess would help nobody.
-        let is_held =
-            ui.rect_contains_pointer(ui.available_rect_before_wrap()) && scene.is_current() && !self.rows.is_empty();
+
+        let is_held = ui.rect_contains_pointer(ui.available_rect_before_wrap())
+            && scene.is_current()
+            && !self.rows.is_empty()
+            && !scene.view.auto_accept;
         let has_acted = std::mem::take(&mut self.must_refresh);
         if has_acted || !is_held {
             self.rows.clone_from(&scene.outlook.suggestions);
+        } else {
+            // Rows keep their place under the pointer, so those for new events go below them.
+            let shown: rustc_hash::FxHashSet<String> = self.rows.iter().map(|row| row.event.clone()).collect();
+            self.rows.extend(scene.outlook.suggestions.iter().filter(|fresh| !shown.contains(&fresh.event)).cloned());
         }
         if let Some(row) = self.decided.take_if(|_| has_acted) {
             self.select_row(row.min(self.rows.len().saturating_sub(1)), scene);
@@ -116,7 +122,7 @@ impl Queue {
                 .max_rect(rect.shrink2(egui::vec2(4.0, 0.0)))
                 .layout(Layout::right_to_left(Align::Center)),
         );
-        for (action, text) in [(Action::Reject, "✕"), (Action::Accept, "Accept")] {
+        for (action, text) in [(Action::Reject, "×"), (Action::Accept, "Accept")] {
             let button = ui.add_enabled(scene.is_current(), Button::new(text)).on_hover_text(format!(
                 "{} {pair}  ·  {}",
                 action.label(),
@@ -134,7 +140,7 @@ impl Queue {
             let then = if row.acceptance.events.len() > 1 { "then " } else { "" };
             ui.label(RichText::new(&row.acceptance.to).color(scene.colour(provider)));
             ui.label(format!("{then}→ {}", row.event));
-            let when = RichText::new(words::duration(row.start.since(ground.scenario().now)));
+            let when = RichText::new(words::duration(row.start.since(scene.clock).max(0)));
             if row.late >= words::LATE_FROM {
                 ui.add(Label::new(RichText::new(format!("{}, late", when.text())).color(palette.late)));
             } else {

@@ -20,7 +20,7 @@ fn table<'a>(ui: &'a mut Ui, salt: &str) -> TableBuilder<'a> {
 }
 
 pub fn overrides_toolbar(ui: &mut Ui, scene: &mut Scene) {
-    let rules = &scene.view.scenario.overrides;
+    let rules = &scene.view.scenario().overrides;
     if !rules.is_empty() && ui.button("Lift all").clicked() {
         scene.make(Gesture::Lift(rules.clone()));
     }
@@ -43,11 +43,11 @@ fn price(scene: &Scene, rule: &Override) -> RichText {
 
 pub fn overrides(ui: &mut Ui, scene: &mut Scene) {
     let view = scene.view;
-    if view.scenario.overrides.is_empty() {
+    if view.scenario().overrides.is_empty() {
         ui.weak("No overrides. What you accept, reject, assign, chain or lock is listed here, with what it costs against the plan without it.");
         return;
     }
-    let mut rules: Vec<&Override> = view.scenario.overrides.iter().rev().collect();
+    let mut rules: Vec<&Override> = view.scenario().overrides.iter().rev().collect();
     rules.sort_by_key(|&rule| view.flags.iter().all(|flag| flag.rule != *rule));
     let table = table(ui, "overrides")
         .sense(Sense::click())

@@ -48,15 +48,11 @@ impl SolverTab {
 
     fn chooser(&mut self, ui: &mut Ui, scene: &mut Scene) {
         for &method in Method::value_variants() {
-            let mut is_chosen = self.methods.contains(&method);
             let help = method
                 .to_possible_value()
                 .and_then(|value| value.get_help().map(ToString::to_string))
                 .unwrap_or_default();
-            if ui.checkbox(&mut is_chosen, method.to_string()).on_hover_text(help).changed() {
-                self.methods.retain(|&other| other != method);
-                self.methods.extend(is_chosen.then_some(method));
-            }
+            super::words::toggle(ui, &mut self.methods, method).on_hover_text(help);
         }
         ui.separator();
         if ui

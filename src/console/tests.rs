@@ -9,14 +9,16 @@ use egui::{Key, Modifiers, PointerButton, Pos2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
+use super::Console;
 use super::focus::Selection;
-use super::{Console, Launch};
 use crate::model::is_optimal;
-use crate::office::View;
+use crate::office::{Setup, View};
+
+mod running;
 use crate::worker::Worker;
 
 /// Long enough for any machine: it only keeps a broken test from hanging.
-const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(8);
 
 pub struct Bench {
     pub harness: Harness<'static, Option<Console>>,
@@ -34,9 +36,16 @@ impl Bench {
         tile_url: Option<String>,
         spawn_worker: fn() -> Worker,
     ) -> Self {
-        let mut launch = Some(Launch { file, folder: folder.path().to_owned(), offline: tile_url.is_none(), tile_url });
-        let frame = move |ui: &mut egui::Ui, console: &mut Option<Console>| match launch.take() {
-            Some(launch) => *console = Some(Console::new(ui.ctx(), launch, spawn_worker)),
+        let mut setup = Some(Setup {
+            file,
+            folder: folder.path().to_owned(),
+            roads: None,
+            listener: None,
+            auto_accept: false,
+            spawn_worker,
+        });
+        let frame = move |ui: &mut egui::Ui, console: &mut Option<Console>| match setup.take() {
+            Some(setup) => *console = Some(Console::new(ui.ctx(), setup, tile_url.clone().or(Some(String::new())))),
             None => console.iter_mut().for_each(|console| console.show(ui)),
         };
         let harness = Harness::builder()
@@ -72,7 +81,11 @@ impl Bench {
         let began = Instant::now();
         self.harness.run_steps(2);
         while !condition(self) {
-            assert!(began.elapsed() < PATIENCE, "gave up waiting for {what}");
+            assert!(
+                began.elapsed() < PATIENCE,
+                "gave up waiting for {what} in {:?}",
+                self.harness.query_all_by_role(egui::Role::Label).filter_map(|node| node.value()).collect::<Vec<_>>()
+            );
             std::thread::sleep(Duration::from_millis(2));
             self.harness.step();
         }
@@ -163,16 +176,16 @@ impl Bench {
 
     /// Waits for a command, and for the plan that follows it.
     pub fn logs(&mut self, summary: &str) {
-        self.until(summary, |bench| bench.view().log.last().is_some_and(|entry| entry.summary == summary));
+        self.until(summary, |bench| bench.view().log.last().is_some_and(|entry| entry.summary.ends_with(summary)));
         self.settle();
     }
 
     fn tours(&self) -> Vec<String> {
-        self.view().outlook.plan.tours.iter().map(|tour| tour.events.join(" ")).collect()
+        self.view().outlook().plan.tours.iter().map(|tour| tour.events.join(" ")).collect()
     }
 
     fn overrides(&self) -> Vec<String> {
-        self.view().scenario.overrides.iter().map(ToString::to_string).collect()
+        self.view().scenario().overrides.iter().map(ToString::to_string).collect()
     }
 
     fn save(&mut self, name: &str) -> PathBuf {
@@ -187,8 +200,9 @@ impl Bench {
 fn opens_the_demo_solves_it_and_selects_everywhere() {
     let mut bench = Bench::open(None);
     bench.until("a proved 1%", |bench| {
-        bench.view().lower_bound.is_some_and(|bound| bound > 0.99 * bench.view().outlook.plan.cost)
+        bench.view().lower_bound.is_some_and(|bound| bound > 0.99 * bench.view().outlook().plan.cost)
     });
+    bench.click("Demo");
     bench.sees("the best possible");
     bench.sees("Map tiles are off");
     bench.click("U03 on the timeline");
@@ -251,7 +265,7 @@ fn a_dropped_file_opens_and_its_plan_can_be_saved() {
 
 #[test]
 fn a_solver_panic_leaves_the_last_good_plan() {
-    let broken = || Worker::spawn_with(|_, _| panic!("planted"));
+    let broken = || Worker::spawn_with(|_, _, _| panic!("planted"));
     let mut bench = Bench::launch(Arc::new(tempfile::tempdir().unwrap()), Some(fixture("two-vans.json")), None, broken);
     bench.sees("The optimizer stopped: internal error: planted");
     assert_eq!(bench.tours(), ["crash", "battery tyre"]);
@@ -269,9 +283,9 @@ fn stop_and_keep_improving() {
     let mut bench = Bench::launch(folder, Some(path), None, Worker::spawn);
     bench.key(Key::F6);
     bench.settle();
-    let stopped_at = bench.view().outlook.plan.cost;
+    let stopped_at = bench.view().outlook().plan.cost;
     bench.click("Keep improving");
-    bench.until("a better plan", |bench| bench.view().is_solving && bench.view().outlook.plan.cost < stopped_at);
+    bench.until("a better plan", |bench| bench.view().is_solving && bench.view().outlook().plan.cost < stopped_at);
 }
 
 #[test]
@@ -336,17 +350,17 @@ fn the_keyboard_alone_works_through_the_queue() {
 #[test]
 fn reject_marks_what_changed_and_the_overrides_tab_prices_and_lifts() {
     let mut bench = Bench::two_vans();
-    let free_cost = bench.view().outlook.plan.cost;
+    let free_cost = bench.view().outlook().plan.cost;
     bench.select("battery");
     bench.key(Key::R);
     bench.logs("Reject south for battery");
     assert!(!bench.tours()[1].contains("battery") && bench.view().changed[1]);
     bench.sees("new");
     bench.key(Key::Num3);
-    bench.sees(&format!("costs {:.1}", bench.view().outlook.plan.cost - free_cost));
+    bench.sees(&format!("costs {:.1}", bench.view().outlook().plan.cost - free_cost));
     bench.click("Lift forbid battery for south");
     bench.logs("Lift \"forbid battery for south\"");
-    assert!(is_optimal(bench.view().outlook.plan.cost, free_cost));
+    assert!(is_optimal(bench.view().outlook().plan.cost, free_cost));
 }
 
 #[test]
@@ -403,7 +417,7 @@ fn give_to_a_contractor_who_then_declines() {
     bench.sees("south lacks the skill tow");
     bench.enter("garage");
     bench.logs("Give crash to garage");
-    assert_eq!(bench.view().outlook.plan.contracted[0].event, "crash");
+    assert_eq!(bench.view().outlook().plan.contracted[0].event, "crash");
     bench.key(Key::D);
     bench.logs("garage declined crash");
     assert_eq!(
@@ -429,14 +443,14 @@ fn add_an_event_on_the_map_then_edit_and_cancel_it() {
     bench.click_at(bench.centre("crash on the map").lerp(bench.centre("tyre on the map"), 0.5), PointerButton::Primary);
     bench.enter("Flat tyre on the A656");
     bench.logs("Add E4");
-    let added = bench.view().scenario.events[3].clone();
+    let added = bench.view().scenario().events[3].clone();
     assert!((added.position.lat - 49.475).abs() < 0.002 && (added.position.lon - 8.53).abs() < 0.002);
     bench.key(Key::E);
     bench.fill("Due", "soon");
     bench.sees("Due: \"soon\" is not a time of day");
     bench.fill("Due", "9:05");
     bench.logs("Edit E4");
-    assert_eq!(bench.view().scenario.events[3].deadline.clock(), "09:05");
+    assert_eq!(bench.view().scenario().events[3].deadline.clock(), "09:05");
     bench.key(Key::Delete);
     bench.logs("Cancel E4");
 }
@@ -447,11 +461,11 @@ fn move_a_unit_change_its_shift_and_take_it_out_of_service() {
     bench.click("north on the map");
     bench.drag(bench.centre("north on the map"), bench.centre("north on the map") + vec2(60.0, 0.0));
     bench.logs("Move north");
-    assert!(bench.view().scenario.units[0].position.lon > 8.5);
+    assert!(bench.view().scenario().units[0].position.lon > 8.5);
     bench.key(Key::E);
     bench.fill("Shift end", "12:30");
     bench.logs("Edit north");
-    assert_eq!(bench.view().scenario.units[0].shift_end.clock(), "12:30");
+    assert_eq!(bench.view().scenario().units[0].shift_end.clock(), "12:30");
     bench.key(Key::A);
     bench.logs("Accept crash for north");
     bench.select("north");
@@ -463,11 +477,11 @@ fn move_a_unit_change_its_shift_and_take_it_out_of_service() {
 #[test]
 fn rates_and_settings_forms() {
     let mut bench = Bench::two_vans();
-    let before = bench.view().outlook.plan.breakdown.driving;
+    let before = bench.view().outlook().plan.breakdown.driving;
     bench.press(Modifiers::COMMAND, Key::R);
     bench.fill("Driving", "0,25");
     bench.logs("Change the rates");
-    assert!((bench.view().outlook.plan.breakdown.driving - before / 2.0).abs() < 1e-9);
+    assert!((bench.view().outlook().plan.breakdown.driving - before / 2.0).abs() < 1e-9);
     bench.press(Modifiers::COMMAND, Key::Comma);
     bench.fill("Calm", "12");
     bench.key(Key::T);

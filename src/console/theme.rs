@@ -21,7 +21,18 @@ pub struct Palette {
     pub land: Color32,
     /// Text on a tour's colour.
     pub on_colour: Color32,
+    pub ground: Ground,
     tours: [Color32; 9],
+}
+
+/// The offline map's colours, all close to the land's so that tours stand out.
+pub struct Ground {
+    pub water: Color32,
+    pub green: Color32,
+    pub built_up: Color32,
+    pub street: Color32,
+    pub road: Color32,
+    pub motorway: Color32,
 }
 
 const fn hex(rgb: u32) -> Color32 {
@@ -44,6 +55,14 @@ const DARK: Palette = Palette {
     contractor: hex(0xb9bfc9),
     land: hex(0x14181e),
     on_colour: hex(0x10131a),
+    ground: Ground {
+        water: hex(0x122639),
+        green: hex(0x16231d),
+        built_up: hex(0x1b2028),
+        street: hex(0x272d37),
+        road: hex(0x3a424f),
+        motorway: hex(0x505663),
+    },
     tours: [
         hex(0x62aeff),
         hex(0xf5b04c),
@@ -72,6 +91,14 @@ const LIGHT: Palette = Palette {
     contractor: hex(0x535d6b),
     land: hex(0xeef0ec),
     on_colour: hex(0xffffff),
+    ground: Ground {
+        water: hex(0xc9dcec),
+        green: hex(0xdde8d6),
+        built_up: hex(0xe6e5e2),
+        street: hex(0xd6d8d8),
+        road: hex(0xc0c3c7),
+        motorway: hex(0xb3aca0),
+    },
     tours: [
         hex(0x1262c4),
         hex(0xb86800),

@@ -5,7 +5,7 @@ use egui::{Align2, Painter, Pos2, Rect, ScrollArea, Sense, Shape, Stroke, Stroke
 use super::focus::{Scene, Thing};
 use super::theme::small;
 use super::{drag, words};
-use crate::desk::{Commitment, Gesture};
+use crate::desk::{Activity, Commitment, Gesture};
 use crate::model::{Instant, Seconds, TaskIx, UnitIx};
 use crate::roadside::Provider;
 
@@ -55,7 +55,7 @@ impl Timeline {
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let (outlook, now) = (scene.outlook, scene.outlook.scenario().now);
+        let (outlook, now) = (scene.outlook, scene.clock);
         let last_stop = outlook
             .plan
             .tours
@@ -65,26 +65,27 @@ impl Timeline {
             .max()
             .unwrap_or(0);
         let span = SPANS[*self.span.get_or_insert_with(|| {
-            SPANS.iter().position(|&span| span >= last_stop.max(3600)).unwrap_or(SPANS.len() - 1)
+            SPANS.iter().position(|&span| span >= last_stop.clamp(3600, 21_600)).unwrap_or(SPANS.len() - 1)
         })];
         let (ruler, response) = ui.allocate_exact_size(vec2(ui.available_width(), 16.0), Sense::DRAG);
         let per_second = (ruler.width() - NAME_WIDTH - 12.0) / span as f32;
         let sideways =
             if ui.rect_contains_pointer(ui.max_rect()) { ui.input(|input| input.smooth_scroll_delta.x) } else { 0.0 };
-        self.pan = (self.pan - (response.drag_delta().x + sideways) / per_second).clamp(0.0, last_stop as f32);
+        self.pan = (self.pan - (response.drag_delta().x + sideways) / per_second).clamp(0.0, last_stop.max(0) as f32);
         response.on_hover_cursor(egui::CursorIcon::ResizeHorizontal);
         let axis =
             Axis { left: ruler.left() + NAME_WIDTH, start: now.plus(self.pan as Seconds - span / 40), per_second };
         draw_ruler(&ui.painter().with_clip_rect(ui.max_rect().with_min_x(axis.left)), scene, axis, ruler.top(), span);
 
+        // Those who have gone home would fill the rows as a day goes on.
+        let units: Vec<UnitIx> = scene.state.units().filter(|&unit| !scene.state.is_off_duty(unit)).collect();
+        let selected_row = units.iter().position(|&unit| scene.selected_provider() == Some(Provider::Unit(unit)));
         let mut area = ScrollArea::vertical()
             .auto_shrink(false)
             .scroll_source(egui::scroll_area::ScrollSource::MOUSE_WHEEL | egui::scroll_area::ScrollSource::SCROLL_BAR);
         let body = ui.available_rect_before_wrap();
-        if let Some(Provider::Unit(unit)) =
-            scene.selected_provider().filter(|_| scene.is_newly_selected(&mut self.seen_selections))
-        {
-            let top = unit.get() as f32 * ROW_HEIGHT;
+        if let Some(row) = selected_row.filter(|_| scene.is_newly_selected(&mut self.seen_selections)) {
+            let top = row as f32 * ROW_HEIGHT;
             if top < self.scroll - ROW_HEIGHT / 2.0 || top + ROW_HEIGHT / 2.0 > self.scroll + body.height() {
                 area = area.vertical_scroll_offset((top - body.height() / 2.0 + ROW_HEIGHT).max(0.0));
             }
@@ -101,8 +102,8 @@ impl Timeline {
             }
         }
         ui.spacing_mut().item_spacing.y = 0.0;
-        let output = area.show_rows(ui, ROW_HEIGHT, outlook.plan.tours.len(), |ui, rows| {
-            rows.for_each(|unit| row(ui, scene, axis, UnitIx::new(unit)))
+        let output = area.show_rows(ui, ROW_HEIGHT, units.len(), |ui, rows| {
+            units[rows].iter().for_each(|&unit| row(ui, scene, axis, unit))
         });
         self.scroll = output.state.clamped_offset().y;
     }
@@ -118,7 +119,7 @@ fn draw_ruler(painter: &Painter, scene: &Scene, axis: Axis, top: f32, span: Seco
         painter.vline(axis.x(mark), top + 14.0..=bottom, Stroke::new(1.0, scene.palette.line.gamma_multiply(0.6)));
         painter.text(pos2(axis.x(mark), top), Align2::CENTER_TOP, mark.clock(), small(), scene.palette.faint);
     }
-    painter.vline(axis.x(scene.outlook.scenario().now), top + 14.0..=bottom, Stroke::new(1.5, scene.palette.text));
+    painter.vline(axis.x(scene.clock), top + 14.0..=bottom, Stroke::new(1.5, scene.palette.text));
 }
 
 fn row(ui: &mut Ui, scene: &mut Scene, axis: Axis, unit: UnitIx) {
@@ -199,16 +200,36 @@ fn row(ui: &mut Ui, scene: &mut Scene, axis: Axis, unit: UnitIx) {
 fn draw_tour(painter: &Painter, scene: &Scene, axis: Axis, unit: UnitIx, rect: Rect, boxes: &[Rect]) {
     let (outlook, palette) = (scene.outlook, scene.palette);
     let (tour, colour, y) = (&outlook.plan.tours[unit], palette.tour(unit), rect.center().y + 1.0);
-    let (details, now) = (&outlook.scenario().units[unit], outlook.scenario().now);
+    let (details, now) = (&scene.state.scenario.units[unit], scene.clock);
     let between = |from: Instant, to: Instant| [pos2(axis.x(from), y), pos2(axis.x(to), y)];
     let band = |from: f32, to: f32, colour| {
         painter.rect_filled(Rect::from_x_y_ranges(from..=to.max(from), rect.y_range().shrink(3.0)), 2.0, colour)
     };
-    band(axis.x(now), axis.x(tour.leaves), palette.raised);
+    match &scene.state.crews[unit].activity {
+        Activity::Driving { eta, .. } => drop(painter.line_segment(between(now, *eta), Stroke::new(3.0, colour))),
+        Activity::OnScene(job) => {
+            band(axis.left, axis.x(tour.leaves), colour);
+            let painter = painter.with_clip_rect(rect.with_max_x(axis.x(tour.leaves)));
+            painter.text(
+                pos2(axis.x(now) + 4.0, y),
+                Align2::LEFT_CENTER,
+                format!("{} on scene", scene.state.endings[*job].event.id),
+                small(),
+                palette.on_colour,
+            );
+        }
+        Activity::Idle => drop(band(axis.x(now), axis.x(tour.leaves), palette.raised)),
+    }
     band(axis.x(details.shift_end), rect.right(), palette.sunken.gamma_multiply(0.7));
     painter.vline(axis.x(details.shift_end), rect.y_range().shrink(2.0), Stroke::new(2.0, palette.faint));
     if details.out_of_service {
-        painter.text(pos2(axis.x(now) + 8.0, y), Align2::LEFT_CENTER, "out of service", small(), palette.warning);
+        painter.text(
+            pos2(axis.x(now) + 8.0, y),
+            Align2::LEFT_CENTER,
+            words::activity(scene, unit),
+            small(),
+            palette.faint,
+        );
         return;
     }
 
@@ -232,6 +253,9 @@ fn draw_tour(painter: &Painter, scene: &Scene, axis: Axis, unit: UnitIx, rect: R
             colour,
             Stroke::NONE,
         ));
+    }
+    if scene.state.is_running && tour.stops.is_empty() {
+        return;
     }
     let home = if tour.overtime_min >= 0.5 { palette.warning } else { colour.gamma_multiply(0.45) };
     painter.line_segment(between(free_at, tour.home), Stroke::new(1.0, home));

@@ -28,12 +28,12 @@ pub fn show(ui: &mut Ui, scene: &mut Scene) {
             if let Some(path) = &scene.view.saved_at {
                 ui.weak("Every command is saved").on_hover_text(path.display().to_string());
             }
-            ui.add(egui::Label::new(RichText::new(&scene.view.scenario.name)).truncate());
+            ui.add(egui::Label::new(RichText::new(&scene.view.scenario().name)).truncate());
         });
     });
     ui.horizontal(|ui| {
         ui.set_min_height(28.0);
-        ui.label(RichText::new(scene.outlook.scenario().now.clock()).size(20.0));
+        super::live::controls(ui, scene);
         ui.add_space(6.0);
         figures(ui, scene);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| quality(ui, scene));
@@ -50,6 +50,7 @@ fn figures(ui: &mut Ui, scene: &Scene) {
         .zip(&outlook.scenario().events)
         .filter_map(|(planned, event)| Some(planned.start?.since(event.release)));
     let mean_wait = waits.clone().sum::<Seconds>() / waits.count().max(1) as Seconds;
+    let has_room = ui.available_width() > 800.0;
     let mut figure = |name: &str, value: String, is_alarming: bool| {
         ui.add_space(8.0);
         ui.weak(name);
@@ -57,28 +58,41 @@ fn figures(ui: &mut Ui, scene: &Scene) {
     };
     figure("open", outlook.events.len().to_string(), false);
     figure("late", late.to_string(), late > 0);
+    if outlook.is_bare {
+        figure("not sent", outlook.events.iter().filter(|event| event.provider.is_none()).count().to_string(), false);
+        return figure("cost so far", format!("{:.0}", scene.view.figures.cost), false);
+    }
     if !outlook.plan.deferred.is_empty() {
         figure("for later", outlook.plan.deferred.len().to_string(), true);
     }
     figure("mean wait", duration(mean_wait), false);
-    figure("cost", format!("{:.0}", outlook.plan.cost), false);
+    if has_room {
+        figure("cost", format!("{:.0}", outlook.plan.cost), false);
+    }
 }
 
 fn quality(ui: &mut Ui, scene: &mut Scene) {
     let (view, palette) = (scene.view, scene.palette);
+    if let Some(session) = view.session.as_ref().filter(|session| session.hides_the_optimizer()) {
+        ui.weak(format!("Drill: {}", session.drill.title));
+        return;
+    }
     let action = [Action::Stop, Action::KeepImproving]
         .into_iter()
         .find(|action| action.is_available(scene))
         .unwrap_or(Action::Solve);
-    action.add(ui, scene, egui::Button::new(action.label()).min_size(egui::vec2(112.0, 0.0)));
-    let cost = view.outlook.plan.cost;
+    action.add(ui, scene, egui::Button::new(action.label()).min_size(egui::vec2(106.0, 0.0)));
+    let cost = view.outlook().plan.cost;
     let colour = match view.lower_bound.map(|bound| gap(cost, bound)) {
         Some(gap) if gap <= 0.02 => palette.good,
         Some(_) => palette.warning,
         None => palette.faint,
     };
-    let scope =
-        if view.outlook.case.overrides.is_empty() || view.lower_bound.is_none() { "" } else { " with your overrides" };
+    let scope = if view.outlook().case.overrides.is_empty() || view.lower_bound.is_none() {
+        ""
+    } else {
+        " with your overrides"
+    };
     let mut hint = view.lower_bound.map_or("The optimizer has not proved a lower bound yet.".to_owned(), |bound| {
         format!("This plan costs {cost:.2}. It is proved that no plan{scope} costs less than {bound:.2}.")
     });

@@ -3,8 +3,8 @@
 use egui::{RichText, Ui};
 
 use super::focus::{Scene, Thing};
-use crate::desk::Commitment;
-use crate::model::{Cost, Instant, Seconds};
+use crate::desk::{Activity, Commitment};
+use crate::model::{Cost, Instant, Seconds, TaskIx, UnitIx};
 use crate::roadside::Provider;
 pub use crate::roadside::wording::duration;
 
@@ -44,7 +44,7 @@ pub fn sentence(clause: &str) -> String {
 }
 
 pub fn override_count(scene: &Scene) -> RichText {
-    match (scene.view.scenario.overrides.len(), scene.view.flags.len()) {
+    match (scene.view.scenario().overrides.len(), scene.view.flags.len()) {
         (count, 0) => RichText::new(format!("Overrides ({count})")),
         (count, flagged) => {
             RichText::new(format!("Overrides ({count}, {flagged} impossible)")).color(scene.palette.warning)
@@ -84,13 +84,7 @@ pub fn facts(scene: &Scene, thing: Thing) -> Vec<String> {
             ]
         }
         Thing::Provider(Provider::Unit(index)) => {
-            let unit = &scenario.units[index];
-            let leaves = scene.outlook.plan.tours[index].leaves;
-            let state = match leaves.since(scenario.now) {
-                _ if unit.out_of_service => "out of service".to_owned(),
-                0 => "free now".to_owned(),
-                _ => format!("free from {}", at(leaves)),
-            };
+            let (unit, state) = (&scene.state.scenario.units[index], activity(scene, index));
             vec![
                 skills(&unit.skills, "no special skills"),
                 format!("Shift {} to {} · {state}", at(unit.shift_start), at(unit.shift_end)),
@@ -108,6 +102,12 @@ pub fn facts(scene: &Scene, thing: Thing) -> Vec<String> {
     }
 }
 
+pub fn is_under_way(scene: &Scene, task: TaskIx) -> bool {
+    let activity =
+        scene.outlook.events[task].provider.and_then(Provider::unit).map(|unit| &scene.state.crews[unit].activity);
+    matches!(activity, Some(Activity::Driving { event: Some(id), .. }) if id == scene.outlook.case.ground.event_id(task))
+}
+
 /// What the plan has in store for the thing.
 pub fn prospect(scene: &Scene, thing: Thing) -> String {
     let outlook = scene.outlook;
@@ -115,10 +115,13 @@ pub fn prospect(scene: &Scene, thing: Thing) -> String {
     match thing {
         Thing::Event(task) => {
             let event = &outlook.events[task];
-            let Some((provider, start)) = event.provider.zip(event.start) else { return "Left for later".to_owned() };
+            let Some((provider, start)) = event.provider.zip(event.start) else {
+                return if outlook.is_bare { "Not sent yet" } else { "Left for later" }.to_owned();
+            };
             let verb = match event.commitment {
                 Commitment::Suggested => "Suggested",
                 Commitment::Pinned => "Pinned",
+                Commitment::Accepted if is_under_way(scene, task) => "En route",
                 Commitment::Accepted => "Accepted",
             };
             format!(
@@ -129,7 +132,7 @@ pub fn prospect(scene: &Scene, thing: Thing) -> String {
             )
         }
         Thing::Provider(Provider::Unit(unit)) => match &outlook.plan.tours[unit] {
-            tour if tour.events.is_empty() => "No jobs: drives home".to_owned(),
+            tour if tour.events.is_empty() => "No further jobs".to_owned(),
             tour => format!("{}, home at {}", tour.events.join(" → "), clock(now, tour.home)),
         },
         Thing::Provider(provider) => {
@@ -143,6 +146,35 @@ pub fn tooltip(ui: &mut Ui, scene: &Scene, thing: Thing) {
     ui.label(RichText::new(title(scene, thing)).heading());
     facts(scene, thing).into_iter().for_each(|fact| drop(ui.weak(fact)));
     ui.label(prospect(scene, thing));
+}
+
+/// A checkbox for whether `item` is among the chosen.
+pub fn toggle<T: PartialEq + ToString>(ui: &mut Ui, chosen: &mut Vec<T>, item: T) -> egui::Response {
+    let mut is_chosen = chosen.contains(&item);
+    let response = ui.checkbox(&mut is_chosen, item.to_string());
+    if response.changed() {
+        chosen.retain(|other| *other != item);
+        chosen.extend(is_chosen.then_some(item));
+    }
+    response
+}
+
+/// What the unit is doing.
+pub fn activity(scene: &Scene, unit: UnitIx) -> String {
+    let (state, details) = (scene.state, &scene.state.scenario.units[unit]);
+    let (at, free) = (
+        |instant| clock(state.now(), instant),
+        details.shift_start.max(details.available_from.unwrap_or(details.shift_start)),
+    );
+    match &state.crews[unit].activity {
+        Activity::Driving { event: Some(event), eta, .. } => format!("en route to {event}, there at {}", at(*eta)),
+        Activity::Driving { .. } => "driving home".to_owned(),
+        Activity::OnScene(job) => format!("on scene at {}", state.endings[*job].event.id),
+        Activity::Idle if details.out_of_service => "out of service".to_owned(),
+        Activity::Idle if state.is_off_duty(unit) => "off duty".to_owned(),
+        Activity::Idle if free > scene.clock => format!("free from {}", at(free)),
+        Activity::Idle => "free now".to_owned(),
+    }
 }
 
 /// Gives a painted thing a name, for screen readers and tests.

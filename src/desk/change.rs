@@ -78,7 +78,19 @@ impl Change {
         match self {
             Self::Override(swap) => swap.apply(&mut scenario.overrides),
             Self::Event(swap) => swap.apply(&mut scenario.events),
-            Self::Unit(swap) => swap.apply(&mut scenario.units),
+            Self::Unit(Swap { at, before, after }) => {
+                // Where the unit is and when it is free may have changed since, by its own report; that stands.
+                let (unit, before, after) = (scenario.units.get_mut(*at)?, before.as_ref()?, after.as_ref()?);
+                let mut merged = (**after).clone();
+                if before.position == after.position && unit.position != after.position {
+                    (merged.position, merged.home) = (unit.position, Some(after.home()));
+                }
+                if before.available_from == after.available_from {
+                    merged.available_from = unit.available_from;
+                }
+                *unit = Arc::new(merged);
+                Some(())
+            }
             Self::Costs { after, .. } => {
                 Costs {
                     lateness: scenario.lateness,
@@ -107,6 +119,23 @@ impl Edit {
         let mut changed = scenario.clone();
         let applied = self.changes.iter().try_for_each(|change| change.apply(&mut changed));
         applied.map(|()| changed).ok_or_else(|| format!("Things have moved on since \"{}\".", self.summary).into())
+    }
+
+    pub fn mentions(&self, event: &str) -> bool {
+        self.changes.iter().any(|change| match change {
+            Change::Override(Swap { before, after, .. }) => {
+                before.iter().chain(after).any(|rule| rule.events().iter().any(|id| id == event))
+            }
+            Change::Event(Swap { before, after, .. }) => before.iter().chain(after).any(|other| other.id == event),
+            _ => false,
+        })
+    }
+
+    pub fn added_events(&self) -> impl Iterator<Item = &Arc<Event>> {
+        self.changes.iter().filter_map(|change| match change {
+            Change::Event(Swap { before: None, after, .. }) => after.as_ref(),
+            _ => None,
+        })
     }
 
     pub fn added_overrides(&self) -> impl Iterator<Item = &Override> {

@@ -174,7 +174,13 @@ impl Editor {
             });
             return events.clone();
         }
-        let heads = self.heads(to);
+        // Stops that the unit has reached since the suggestion was shown are no longer on the desk.
+        let reached = events
+            .iter()
+            .take(events.len().saturating_sub(1))
+            .take_while(|&id| self.scenario.events.iter().all(|event| event.id != *id))
+            .count();
+        let (heads, events) = (self.heads(to), &events[reached..]);
         if events.is_empty() || heads.iter().any(|head| head.events().starts_with(events)) {
             return Vec::new();
         }
@@ -183,7 +189,7 @@ impl Editor {
             known = head.events().len().max(known);
             self.lift(head);
         }
-        self.impose(String::new(), Override::Head { unit: to.clone(), events: events.clone() });
+        self.impose(String::new(), Override::Head { unit: to.clone(), events: events.to_vec() });
         events[known..].to_vec()
     }
 

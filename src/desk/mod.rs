@@ -1,27 +1,44 @@
-//! A shift as a list of commands. Undo, saving and the audit trail are all readings of that list.
+//! A shift as a list of commands. Mouse, feed and simulator all append to it; undo, saving, the audit trail and replay
+//! are readings of it.
 
+mod alerts;
 mod change;
+mod fact;
+mod figures;
 mod footing;
 mod gesture;
 mod outlook;
+mod state;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
+pub use self::alerts::{Alert, Concern, alerts};
 pub use self::change::{Costs, Edit};
+pub use self::fact::{Cue, Disturbances, Fact, Script};
+pub use self::figures::Figures;
 pub use self::footing::{Flag, Footing};
 pub use self::gesture::{Acceptance, Gesture};
 pub use self::outlook::{Commitment, Outlook, Suggestion};
+pub use self::state::{Activity, Ending, Service, State};
 use crate::model::{Instant, Override};
 use crate::roadside::Scenario;
+use crate::travel::Travel;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Command {
-    Edit(Edit),
+    /// The dispatcher's decision, which can be undone.
+    Edit(Arc<Edit>),
     Undo,
     Redo,
+    /// Something that happened, at this time on the shift's clock.
+    Fact(Instant, Fact),
+    /// Other travel times from here on.
+    Travel(Travel),
 }
 
 /// A command as it is stored.
@@ -29,6 +46,7 @@ pub enum Command {
 pub struct Entry {
     /// The wall clock.
     pub at: Instant,
+    /// Empty for routine facts, such as positions.
     pub summary: String,
     pub command: Command,
 }
@@ -54,59 +72,70 @@ impl From<&str> for Refusal {
     }
 }
 
-/// A command that has been worked out but not yet taken, so that it can be stored first.
-pub struct Step {
-    pub entry: Entry,
-    pub scenario: Scenario,
-}
-
+/// Clones are cheap, so that commands can be tried and stored before they take effect.
+#[derive(Clone)]
 pub struct Desk {
-    scenario: Scenario,
-    done: Vec<Edit>,
-    undone: Vec<Edit>,
+    state: State,
+    done: Vec<Arc<Edit>>,
+    undone: Vec<Arc<Edit>>,
 }
 
 impl Desk {
     pub fn new(scenario: Scenario) -> Self {
-        Self { scenario, done: Vec::new(), undone: Vec::new() }
+        Self { state: State::new(scenario), done: Vec::new(), undone: Vec::new() }
+    }
+
+    pub fn state(&self) -> &State {
+        &self.state
     }
 
     pub fn scenario(&self) -> &Scenario {
-        &self.scenario
+        &self.state.scenario
     }
 
     pub fn next_undo(&self) -> Option<&Edit> {
-        self.done.last()
+        self.done.last().map(Arc::as_ref)
     }
 
     pub fn next_redo(&self) -> Option<&Edit> {
-        self.undone.last()
+        self.undone.last().map(Arc::as_ref)
     }
 
-    pub fn prepare(&self, command: Command, at: Instant) -> Result<Step, Refusal> {
-        let (edit, prefix) = match &command {
-            Command::Edit(edit) => (edit.clone(), ""),
-            Command::Undo => (self.next_undo().ok_or("There is nothing to undo.")?.reversed(), "Undo: "),
-            Command::Redo => (self.next_redo().ok_or("There is nothing to redo.")?.clone(), "Redo: "),
-        };
-        let scenario = edit.applied_to(&self.scenario)?;
-        Ok(Step { entry: Entry { at, summary: format!("{prefix}{}", edit.summary), command }, scenario })
-    }
-
-    /// The step must have been prepared since the last one was taken.
-    pub fn take(&mut self, step: Step) {
-        self.scenario = step.scenario;
-        match step.entry.command {
+    /// Returns the summary. A refused command changes nothing, but for the clock.
+    pub fn apply(&mut self, command: &Command) -> Result<String, Refusal> {
+        match command {
             Command::Edit(edit) => {
-                self.done.push(edit);
+                self.state.edit(edit)?;
+                self.done.push(edit.clone());
                 self.undone.clear();
+                Ok(edit.summary.clone())
             }
-            Command::Undo => self.undone.extend(self.done.pop()),
-            Command::Redo => self.done.extend(self.undone.pop()),
+            Command::Undo => {
+                let edit = self.done.last().ok_or("There is nothing to undo.")?.clone();
+                self.state.edit(&edit.reversed())?;
+                self.undone.extend(self.done.pop());
+                Ok(format!("Undo: {}", edit.summary))
+            }
+            Command::Redo => {
+                let edit = self.undone.last().ok_or("There is nothing to redo.")?.clone();
+                self.state.edit(&edit)?;
+                self.done.extend(self.undone.pop());
+                Ok(format!("Redo: {}", edit.summary))
+            }
+            Command::Travel(travel) => {
+                self.state.scenario.travel = travel.clone();
+                Ok("Open a road map".to_owned())
+            }
+            Command::Fact(at, fact) => {
+                let ended_before = self.state.endings.len();
+                let summary = self.state.learn(*at, fact)?;
+                // What was decided about an event cannot be taken back once the event is over.
+                for ending in &self.state.endings[ended_before..] {
+                    self.done.retain(|edit| !edit.mentions(&ending.event.id));
+                    self.undone.retain(|edit| !edit.mentions(&ending.event.id));
+                }
+                Ok(summary)
+            }
         }
-    }
-
-    pub fn replay(&mut self, entry: &Entry) -> Result<(), Refusal> {
-        self.prepare(entry.command.clone(), entry.at).map(|step| self.take(step))
     }
 }

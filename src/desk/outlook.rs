@@ -1,11 +1,11 @@
 //! A plan as the dispatcher reads it: event by event, and as a queue of suggestions.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::{Acceptance, Footing, Gesture, Refusal};
+use super::{Acceptance, Footing, Gesture, Refusal, State};
 use crate::engine::{Difference, Problem, Solution};
-use crate::model::{Cost, Instant, Override, Plan, Seconds, TaskIx, UnitIx};
-use crate::roadside::{Case, Provider, Scenario};
+use crate::model::{Cost, Instant, Override, Place, Plan, Seconds, TaskIx, UnitIx};
+use crate::roadside::{Case, Options, Proposal, Provider, Run, Scenario};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Commitment {
@@ -41,6 +41,10 @@ pub struct Outlook {
     pub events: Vec<EventOutlook>,
     /// Most urgent first: what can start now before what must follow an accepted job, then by priority and deadline.
     pub suggestions: Vec<Suggestion>,
+    /// Whether it holds only what has been decided, and nothing of the optimizer's.
+    pub is_bare: bool,
+    /// For each unit, the way along the roads to each stop and then home, once it has been traced.
+    pub ways: OnceLock<Vec<Vec<Vec<Place>>>>,
 }
 
 impl Outlook {
@@ -73,9 +77,46 @@ impl Outlook {
             case.overrides.iter().filter(|rule| !matches!(rule, Override::Head { .. })).flat_map(Override::events);
         pins.filter_map(|id| ground.task(id)).for_each(|task| events[task].is_overridden = true);
 
-        let mut outlook = Self { case, solution, plan, events, suggestions: Vec::new() };
+        let mut outlook =
+            Self { case, solution, plan, events, suggestions: Vec::new(), is_bare: false, ways: OnceLock::new() };
         outlook.suggestions = outlook.queue();
         outlook
+    }
+
+    pub fn bare(case: Arc<Case>) -> Self {
+        let mut outlook = Self { is_bare: true, ..Self::new(case.clone(), Arc::new(case.skeleton.clone())) };
+        for event in outlook.events.iter_mut().filter(|event| {
+            event.commitment != Commitment::Accepted && event.provider.and_then(Provider::unit).is_none()
+        }) {
+            (event.provider, event.start, event.late) = (None, None, 0);
+        }
+        outlook.suggestions = outlook.queue();
+        outlook
+    }
+
+    /// Solves on the calling thread, with the same result every time.
+    pub fn solved(case: Arc<Case>, start_plan: Option<&Proposal>, work_limit: u64) -> Self {
+        let (options, started, cancel) =
+            (&Options::repeatable(work_limit), std::time::Instant::now(), &Default::default());
+        let ending = crate::roadside::solve(
+            &case,
+            &Run { options, started, cancel, start_plan, experience: None, observer: &|_| {} },
+        );
+        Self::new(case, ending.standing.solution)
+    }
+
+    /// Routing takes too long for a frame, so it is done before the plan is shown.
+    pub fn trace_roads(&self) {
+        let scenario = self.scenario();
+        let trace = |tour: &crate::engine::Column| {
+            let (unit, stops) =
+                (&scenario.units[tour.unit], tour.tasks.iter().map(|&task| scenario.events[task].position));
+            let places: Vec<Place> = [unit.position].into_iter().chain(stops).chain([unit.home()]).collect();
+            places.windows(2).map(|leg| scenario.travel.way(leg[0], leg[1])).collect()
+        };
+        if scenario.travel.road_map().is_some() {
+            self.ways.get_or_init(|| self.solution.tours().iter().map(trace).collect());
+        }
     }
 
     pub fn scenario(&self) -> &Scenario {
@@ -122,14 +163,18 @@ impl Outlook {
 
     /// This plan, changed just enough to obey another case.
     pub fn carried_over(&self, case: Arc<Case>) -> Self {
+        if self.is_bare {
+            return Self::bare(case);
+        }
         let solution = case.repair(&(&self.plan).into());
         Self::new(case, Arc::new(solution))
     }
 
     /// The plan right after a gesture, before the optimizer has had its say. Nothing is committed.
-    pub fn after(&self, gesture: &Gesture, scenario: &Scenario) -> Result<Self, Refusal> {
-        let edit = gesture.edit(scenario)?;
-        let footing = Footing::of(&edit.applied_to(scenario)?, Some(&self.case.ground))?.admitting(&edit)?;
+    pub fn after(&self, gesture: &Gesture, state: &State) -> Result<Self, Refusal> {
+        let (edit, mut state) = (gesture.edit(&state.scenario)?, state.clone());
+        state.edit(&edit)?;
+        let footing = Footing::of(&state.snapshot(), Some(&self.case.ground))?.admitting(&edit)?;
         Ok(self.carried_over(footing.case))
     }
 

@@ -3,36 +3,26 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::*;
-use crate::engine::Cancel;
+
 use crate::model::Minutes;
 use crate::roadside::testing::{awkward_case, seeded};
-use crate::roadside::{self, Case, Event, LoadClass, Options, Run, Unit, generate};
+use crate::roadside::{self, Case, Event, LoadClass, Unit, generate};
 
 fn solved(case: Arc<Case>, start: Option<&Outlook>) -> Outlook {
-    let options = Options { time_limit: None, work_limit: Some(3000), threads: 1, ..Options::default() };
-    let start_plan = start.map(|outlook| (&outlook.plan).into());
-    let run = Run {
-        options: &options,
-        started: std::time::Instant::now(),
-        cancel: &Cancel::default(),
-        start_plan: start_plan.as_ref(),
-        experience: None,
-        observer: &|_| {},
-    };
-    Outlook::new(case.clone(), roadside::solve(&case, &run).standing.solution)
+    Outlook::solved(case, start.map(|outlook| (&outlook.plan).into()).as_ref(), 3000)
 }
 
 fn perform(desk: &mut Desk, gesture: &Gesture) -> Result<Footing, Refusal> {
     let edit = gesture.edit(desk.scenario())?;
-    let step = desk.prepare(Command::Edit(edit.clone()), desk.scenario().now)?;
-    let footing = Footing::of(&step.scenario, None)?.admitting(&edit)?;
-    desk.take(step);
+    let mut trial = desk.clone();
+    trial.apply(&Command::Edit(Arc::new(edit.clone())))?;
+    let footing = Footing::of(&trial.state().snapshot(), None)?.admitting(&edit)?;
+    *desk = trial;
     Ok(footing)
 }
 
 fn step(desk: &mut Desk, command: Command) {
-    let step = desk.prepare(command, desk.scenario().now).unwrap();
-    desk.take(step);
+    desk.apply(&command).unwrap();
 }
 
 fn random_gesture(rng: &mut fastrand::Rng, scenario: &Scenario, outlook: &Outlook) -> Option<Gesture> {
@@ -134,4 +124,71 @@ fn suggestions_change_only_where_that_saves_more_than_the_threshold() {
     };
     assert!(changes(0.0) > 0 && changes(5.0) <= changes(0.0));
     assert_eq!(changes(1e6), 0);
+}
+
+fn happen(desk: &mut Desk, minutes: i64, fact: Fact) {
+    desk.apply(&Command::Fact(desk.state().began.plus(60 * minutes), fact)).unwrap();
+}
+
+/// South has accepted the battery, and left at once for a drive of ten minutes.
+fn under_way() -> Desk {
+    let mut desk = two_vans();
+    perform(&mut desk, &Gesture::Accept(vec![Acceptance { to: "south".into(), events: vec!["battery".into()] }]))
+        .unwrap();
+    let eta = desk.state().began.plus(600);
+    happen(&mut desk, 0, Fact::Depart { unit: "south".into(), event: Some("battery".into()), eta });
+    desk
+}
+
+#[test]
+fn only_the_dispatcher_diverts_a_unit() {
+    let mut desk = under_way();
+    let urgent = Event {
+        id: "urgent".into(),
+        priority: 1000.0,
+        position: desk.scenario().units[1].position,
+        ..(*desk.scenario().events[1]).clone()
+    };
+    happen(&mut desk, 5, Fact::Call(Arc::new(urgent)));
+    let outlook = solved(Footing::of(&desk.state().snapshot(), None).unwrap().case, None);
+    assert_eq!(
+        (outlook.plan.tours[1].events[0].as_str(), outlook.plan.tours[1].stops[0].start.clock().as_str()),
+        ("battery", "08:10")
+    );
+
+    step(&mut desk, Command::Undo);
+    assert_eq!(desk.state().crews[1].activity, Activity::Idle);
+    assert!((desk.scenario().units[1].position.lon - 8.64).abs() < 1e-4 && desk.state().figures().driving_min == 5.0);
+}
+
+#[test]
+fn a_job_that_has_begun_counts_in_the_figures_and_cannot_be_undone() {
+    let mut desk = under_way();
+    happen(&mut desk, 24, Fact::Arrive { unit: "south".into() });
+    let figures = desk.state().figures();
+    assert_eq!(
+        (figures.served, figures.mean_wait_min, figures.lateness_l1, figures.on_time_share),
+        (1, 34.0, 4.0, 0.0)
+    );
+    // 24 minutes of driving; this call 4 minutes late, and the crash 9 so far.
+    assert!((figures.cost - (12.0 + 2.0 * (4.0 + 9.0))).abs() < 1e-9);
+    assert!(desk.next_undo().is_none() && desk.scenario().overrides.is_empty());
+}
+
+#[test]
+fn each_kind_of_alert_is_raised() {
+    let mut desk = under_way();
+    let (place, fixed) = (desk.scenario().units[0].position, desk.state().began);
+    happen(&mut desk, 0, Fact::Position { unit: "north".into(), place, fixed });
+    let south = Unit { shift_end: fixed.plus(1200), ..(*desk.scenario().units[1]).clone() };
+    perform(&mut desk, &Gesture::EditUnit(south)).unwrap();
+    happen(&mut desk, 12, Fact::Clock);
+    let outlook = solved(Footing::of(&desk.state().snapshot(), None).unwrap().case, None);
+    let mut raised: Vec<Concern> =
+        alerts(desk.state(), &outlook, desk.state().now()).iter().map(|alert| alert.concern).collect();
+    raised.dedup();
+    assert_eq!(
+        raised,
+        [Concern::SuggestionWaiting, Concern::AboutToBeLate, Concern::ShiftEnding, Concern::StalePosition]
+    );
 }

@@ -50,6 +50,22 @@ pub struct Standing {
     pub nodes: usize,
 }
 
+impl Standing {
+    pub fn of(solution: Solution) -> Self {
+        Self {
+            solution: Arc::new(solution),
+            lower_bound: None,
+            lp_value: None,
+            prices: None,
+            phase: Phase::FirstPlan,
+            columns: 0,
+            rounds: 0,
+            cuts: 0,
+            nodes: 0,
+        }
+    }
+}
+
 pub struct Board<'a> {
     problem: &'a dyn Problem,
     standing: Mutex<Standing>,
@@ -67,17 +83,7 @@ impl<'a> Board<'a> {
         budget: &'a Budget<'a>,
         observer: &'a (dyn Fn(&Standing) + Sync),
     ) -> Self {
-        let standing = Standing {
-            solution: Arc::new(first),
-            lower_bound: None,
-            lp_value: None,
-            prices: None,
-            phase: Phase::FirstPlan,
-            columns: 0,
-            rounds: 0,
-            cuts: 0,
-            nodes: 0,
-        };
+        let standing = Standing::of(first);
         observer(&standing);
         Self { problem, standing: Mutex::new(standing), target_gap, budget, observer }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::relaxation::{Relaxation, knob};
+use super::relaxation::Relaxation;
 use super::{Fractional, Restriction, Restrictions, Server, SolverError};
 use crate::model::{Cost, TaskIx};
 
@@ -77,25 +77,19 @@ impl Brancher {
         known.sort_by(|a, b| expected(b).total_cmp(&expected(a)));
         fresh.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
         let candidates: Vec<_> = known.iter().take(trials.div_ceil(2)).chain(&fresh).take(trials).copied().collect();
-        let _ = knob;
 
         let room = relaxation.board.cutoff() - lp.value;
-        let mut best = (f64::NEG_INFINITY, candidates.first().map(|&(question, _)| question));
-        for (question, share) in candidates {
-            let mut rises = [0.0; 2];
-            for (rise, answer) in rises.iter_mut().zip(question.answers()) {
-                relaxation.master.restrict(&restrictions.with(&answer))?;
-                let Some(child) = relaxation.master.solve(relaxation.budget)? else { return Ok(best.1) };
-                *rise = (child.value - lp.value).min(room);
-                if let Some(solution) = child.as_solution(relaxation.problem) {
-                    relaxation.board.offer(&solution);
-                }
-            }
+        let children: Vec<Restrictions> = candidates
+            .iter()
+            .flat_map(|(question, _)| question.answers())
+            .map(|answer| restrictions.with(&answer))
+            .collect();
+        let values = relaxation.master.probe(restrictions, &children, relaxation.budget)?;
+        let scores = candidates.into_iter().zip(values.chunks(2)).map(|((question, share), values)| {
+            let rises = [values[0], values[1]].map(|value| (value - lp.value).min(room).max(0.0));
             self.gains.insert(question, [rises[0] / share, rises[1] / (1.0 - share)]);
-            if score(rises) > best.0 {
-                best = (score(rises), Some(question));
-            }
-        }
-        Ok(best.1)
+            (score(rises), question)
+        });
+        Ok(scores.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, question)| question))
     }
 }

@@ -54,7 +54,11 @@ pub enum Outcome {
     Optimal,
     Infeasible,
     Stopped,
+    IterationLimit,
 }
+
+/// For each column and each row, whether it is basic.
+pub struct Basis([Vec<HighsInt>; 2]);
 
 /// What HiGHS may call while it runs.
 struct Hooks<'a> {
@@ -211,6 +215,17 @@ impl Highs {
         checked(status, "take a start solution")
     }
 
+    pub fn basis(&self) -> Basis {
+        let [mut columns, mut rows] = [self.column_count(), self.row_count()].map(|length| vec![0; length]);
+        unsafe { Highs_getBasis(self.raw(), columns.as_mut_ptr(), rows.as_mut_ptr()) };
+        Basis([columns, rows])
+    }
+
+    pub fn set_basis(&mut self, Basis([columns, rows]): &Basis) -> Result<(), SolverError> {
+        assert_eq!((columns.len(), rows.len()), (self.column_count(), self.row_count()));
+        checked(unsafe { Highs_setBasis(self.raw(), columns.as_ptr(), rows.as_ptr()) }, "take a basis")
+    }
+
     /// Forgets the basis, so that the next run starts afresh.
     pub fn reset(&mut self) -> Result<(), SolverError> {
         checked(unsafe { Highs_clearSolver(self.raw()) }, "reset")
@@ -236,6 +251,7 @@ impl Highs {
             MODEL_STATUS_OPTIMAL | MODEL_STATUS_MODEL_EMPTY => Ok(Outcome::Optimal),
             MODEL_STATUS_INFEASIBLE => Ok(Outcome::Infeasible),
             MODEL_STATUS_REACHED_INTERRUPT => Ok(Outcome::Stopped),
+            MODEL_STATUS_REACHED_ITERATION_LIMIT => Ok(Outcome::IterationLimit),
             status => Err(SolverError::Status(status)),
         }
     }

@@ -52,7 +52,7 @@ impl<'a> Improver<'a> {
             saved: 0.0,
             search: Record::default(),
             groups: Record::default(),
-            search_work: 8 * MILLISECOND,
+            search_work: (30_000 * problem.task_count() as Work).clamp(MILLISECOND / 4, 30 * MILLISECOND),
             group_rows: knob("GR", 110.0),
             group_work: knob("GW", 30.0) * MILLISECOND as f64,
             search_credit: 0.0,
@@ -104,7 +104,7 @@ impl<'a> Improver<'a> {
         }
         self.saved += saved;
         self.search.note(saved, work);
-        self.search_work = (work * 3 / 2).min(4000 * MILLISECOND);
+        self.search_work = (work * 3 / 2).min(8000 * MILLISECOND);
     }
 
     /// Groups grow while they are solved in time and yield nothing, and shrink when they are not solved.

@@ -59,6 +59,7 @@ pub struct Master<'a> {
     cuts: Vec<(Cut, usize)>,
     cuts_of_row: FxHashMap<Row, Vec<usize>>,
     outside_costs: Vec<Cost>,
+    cover_costs: Vec<Cost>,
     /// Whether a task's covering column is cheaper than its true outside cost.
     is_capped: Vec<bool>,
     lost_feasibility: bool,
@@ -97,6 +98,7 @@ impl<'a> Master<'a> {
             cuts: Vec::new(),
             cuts_of_row: FxHashMap::default(),
             outside_costs: Vec::new(),
+            cover_costs: Vec::new(),
             is_capped: vec![false; tasks],
             lost_feasibility: true,
         };
@@ -187,6 +189,14 @@ impl<'a> Master<'a> {
         self.lp.set_upper_bounds(&changes)
     }
 
+    /// Bars the covering column of each task that must now be on a tour, within the box that is set.
+    fn reprice_outside(&mut self) -> Result<(), SolverError> {
+        let cost = |(&cover, &outside): (&Cost, &Cost)| {
+            if outside.is_finite() { cover } else { cover + 100.0 * (1.0 + cover.abs()) }
+        };
+        self.lp.set_costs(&self.cover_costs.iter().zip(&self.outside_costs).map(cost).collect::<Vec<_>>())
+    }
+
     /// Keeps each task's price within its radius of `centre`, and each unit's below `unit_limit`.
     pub fn confine(&mut self, centre: &[Cost], radii: &[Cost], unit_limit: Cost) -> Result<(), SolverError> {
         let boxes = || {
@@ -200,6 +210,7 @@ impl<'a> Master<'a> {
         let covers = boxes().map(|(middle, radius, outside)| outside.min(middle + radius));
         let units = std::iter::repeat_n(unit_limit, self.problem.unit_count());
         let costs: Vec<Cost> = covers.chain(units).chain(boxes().map(|(middle, radius, _)| radius - middle)).collect();
+        self.cover_costs = costs[..centre.len()].to_vec();
         self.lp.set_costs(&costs)
     }
 
@@ -232,8 +243,43 @@ impl<'a> Master<'a> {
         match outcome {
             Outcome::Optimal => Ok(Some(self.read_optimum())),
             Outcome::Stopped => Ok(None),
-            Outcome::Infeasible => Err(SolverError::Call("solve the master LP")),
+            Outcome::Infeasible | Outcome::IterationLimit => Err(SolverError::Call("solve the master LP")),
         }
+    }
+
+    /// Estimates the LP's value under each set of restrictions by a few dual simplex steps from the current optimum,
+    /// to which it returns.
+    pub fn probe(
+        &mut self,
+        current: &Restrictions,
+        trials: &[Restrictions],
+        budget: &Budget,
+    ) -> Result<Vec<Cost>, SolverError> {
+        let (basis, size) = (self.lp.basis(), (self.lp.nonzero_count() + 20 * self.lp.row_count()) as u64);
+        self.lp.set_option(c"simplex_strategy", c"1")?;
+        self.lp.set_option(c"simplex_dual_edge_weight_strategy", c"1")?;
+        self.lp.set_option(
+            c"simplex_iteration_limit",
+            &std::ffi::CString::new(super::knob("IT", 40.0).to_string()).unwrap(),
+        )?;
+        let should_stop = || {
+            budget.spend(3 * size / 2);
+            budget.is_over()
+        };
+        let mut values = Vec::new();
+        for restrictions in trials {
+            self.restrict(restrictions)?;
+            self.reprice_outside()?;
+            budget.spend(150_000 + 50 * size);
+            // A failure here costs only the estimate.
+            values.push(self.lp.run(&should_stop, &|_| {}).map_or(0.0, |_| self.lp.objective()));
+            self.lp.set_basis(&basis)?;
+        }
+        self.restrict(current)?;
+        self.reprice_outside()?;
+        self.lp.set_option(c"simplex_dual_edge_weight_strategy", c"2")?;
+        self.lp.set_option(c"simplex_iteration_limit", c"2147483647")?;
+        Ok(values)
     }
 
     fn read_optimum(&mut self) -> Fractional {

@@ -72,13 +72,14 @@ impl<'a, 'b> Proof<'a, 'b> {
         relaxation.board.enter(Phase::DualAscent);
         relaxation.take_in_best_plan()?;
         let centre = ascend(relaxation, prices, self.scale.ascent_steps);
-        if relaxation.budget.is_over() {
-            return Ok(None);
-        }
+
         relaxation.board.update(|standing| {
             standing.phase = Phase::ColumnGeneration;
             standing.prices = Some(centre.duals.prices().into());
         });
+        if relaxation.budget.is_over() {
+            return Ok(None);
+        }
         let units = crate::model::UnitIx::all(relaxation.problem.unit_count());
         let count = 3 + knob("INIT", 2.0) as usize * relaxation.problem.task_count() / relaxation.problem.unit_count();
         let starters =

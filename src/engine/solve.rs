@@ -11,6 +11,9 @@ use super::relaxation::{Relaxation, knob};
 use super::*;
 use crate::model::{Cost, UnitIx};
 
+/// For each task.
+const OPENING_WORK: Work = 60_000;
+const WIDE_GAP: f64 = 0.015;
 const REMEMBERED_TOURS: usize = 40;
 
 /// What one solve hands to the next, on a problem that has changed a little.
@@ -35,8 +38,12 @@ struct Interleaved<'a> {
     improver: Improver<'a>,
     guide: &'a SharedGuide,
     proof_budget: &'a Budget<'a>,
-    /// Work on improving for each step of work on the proof.
-    ratio: f64,
+    board: &'a Board<'a>,
+    /// Whether no other thread improves plans.
+    is_alone: bool,
+    /// The proof's work at the last pause, and how much improving is due by now.
+    proof_work: Work,
+    owed: Work,
     has_dived: bool,
 }
 
@@ -51,7 +58,13 @@ impl Companion for Interleaved<'_> {
     }
 
     fn pause(&mut self) -> Result<(), SolverError> {
-        let due = (self.ratio * self.proof_budget.spent() as f64) as Work;
+        let (standing, spent) = (self.board.standing(), self.proof_budget.spent());
+        let is_far =
+            standing.lower_bound.is_some_and(|bound| crate::model::gap(standing.solution.cost(), bound) > WIDE_GAP);
+        let proof_work = spent - std::mem::replace(&mut self.proof_work, spent);
+        // A wide gap that the root has not closed is mostly the plan's, and no tree will close it.
+        self.owed += if self.is_alone || (is_far && spent > 2000 * MILLISECOND) { proof_work } else { 0 };
+        let due = self.owed;
         // While plans improve readily, that closes the gap faster than the proof would.
         let mut patience = if std::mem::take(&mut self.has_dived) { knob("PAT", 3.0) as usize } else { 0 };
         while (patience > 0 || self.improver.work_done() < due) && !self.proof_budget.is_over() {
@@ -102,11 +115,24 @@ pub fn solve(
             let _end = EndOnExit(budget);
             let proof_budget = budget.slice(Work::MAX);
             let mut improver = Improver::new(problem, board, budget, seed);
-            if threads == 1 && memory.prices.is_empty() {
+            // Local search has the first moments to itself, so that a good plan is there early.
+            while memory.prices.is_empty()
+                && improver.work_done() < problem.task_count() as Work * OPENING_WORK
+                && !budget.is_over()
+            {
                 improver.step(None)?;
             }
-            let ratio = if threads == 1 { 1.0 } else { knob("RATIO", 0.0) };
-            let mut companion = Interleaved { improver, guide, proof_budget: &proof_budget, ratio, has_dived: false };
+
+            let mut companion = Interleaved {
+                improver,
+                guide,
+                proof_budget: &proof_budget,
+                board,
+                is_alone: threads == 1,
+                proof_work: 0,
+                owed: 0,
+                has_dived: false,
+            };
             prove(problem, board, &proof_budget, threads, memory, &mut companion)
         };
         for helper in helpers {

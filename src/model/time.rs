@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use jiff::Timestamp;
 use jiff::fmt::temporal::Pieces;
-use jiff::tz::Offset;
+use jiff::tz::{Offset, TimeZone};
 use serde::{Deserialize, Serialize};
 
 /// A duration, or a time counted from a scenario's `now`.
@@ -32,7 +32,7 @@ impl Minutes {
 }
 
 /// A moment to the second. It prints as RFC 3339, with the UTC offset that it was written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Instant {
     timestamp: Timestamp,
@@ -40,6 +40,20 @@ pub struct Instant {
 }
 
 impl Instant {
+    pub(crate) const EPOCH: Self = Self { timestamp: Timestamp::UNIX_EPOCH, offset: Offset::UTC };
+
+    pub(crate) fn in_zone(timestamp: Timestamp, zone: &TimeZone) -> Self {
+        Self { timestamp, offset: zone.to_offset(timestamp) }
+    }
+
+    pub(crate) fn fixed_zone(self) -> TimeZone {
+        TimeZone::fixed(self.offset)
+    }
+
+    pub(crate) fn date_in(self, zone: &TimeZone) -> jiff::civil::Date {
+        zone.to_datetime(self.timestamp).date()
+    }
+
     /// The wall clock, in the system's time zone.
     pub(crate) fn now() -> Self {
         let now = jiff::ZonedDateTime::now();
@@ -69,6 +83,27 @@ impl Instant {
 
     pub(crate) fn second_of_day(self) -> Seconds {
         (self.timestamp.as_second() + Seconds::from(self.offset.seconds())).rem_euclid(86_400)
+    }
+}
+
+/// The same moment is equal at any offset.
+impl PartialEq for Instant {
+    fn eq(&self, other: &Self) -> bool {
+        self.timestamp == other.timestamp
+    }
+}
+
+impl Eq for Instant {}
+
+impl Ord for Instant {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.timestamp.cmp(&other.timestamp)
+    }
+}
+
+impl PartialOrd for Instant {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -1,7 +1,10 @@
 //! What the console can write to a file.
 
+use std::path::Path;
+
+use super::shift::Shift;
 use super::{Trace, View};
-use crate::formats::{Cell, to_csv, to_json};
+use crate::formats::{Cell, TourFormat, to_csv, to_json};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Export {
@@ -13,22 +16,47 @@ pub enum Export {
     Curves,
     /// Already encoded.
     Picture(Vec<u8>),
+    /// In the format that the file's ending names, or else in this one.
+    Tours(TourFormat),
+    Strategies,
+    Drill,
+    Debrief,
 }
 
 impl Export {
     /// `None` for a shift, which the store writes.
-    pub(super) fn bytes(self, view: &View) -> Option<Vec<u8>> {
-        Some(match self {
+    pub(super) fn bytes(self, view: &View, shift: &Shift, path: &Path) -> Result<Option<Vec<u8>>, String> {
+        Ok(Some(match self {
+            Self::Tours(usual) => {
+                TourFormat::of(path).unwrap_or(usual).write(&view.outlook().case.ground, &view.outlook().plan)?
+            }
+            Self::Strategies => {
+                let rows = view.study.runs.iter().flat_map(|run| {
+                    run.series.iter().map(|point| {
+                        let numbers = [point.hours, point.cost, point.lateness_l1, point.lateness_l2, point.load_ratio]
+                            .map(Some)
+                            .into_iter()
+                            .chain([point.gap]);
+                        [Cell::Text(run.strategy.to_string())].into_iter().chain(numbers.map(Cell::Number)).collect()
+                    })
+                });
+                to_csv(&["strategy", "hours", "cost", "lateness_l1", "lateness_l2", "load_ratio", "gap"], rows)
+            }
+            Self::Drill => to_json(&shift.as_drill()).into(),
+            Self::Debrief => view
+                .session
+                .as_ref()
+                .and_then(|session| session.debrief.as_ref())
+                .ok_or("there is no debrief")?
+                .page(&view.settings.trainee)
+                .into(),
             Self::Plan => {
-                let mut plan = view.outlook.plan.clone().with_bound(view.lower_bound);
+                let mut plan = view.outlook().plan.clone().with_bound(view.lower_bound);
                 plan.seconds = view.trace.last().map_or(0.0, |last| last.seconds);
                 to_json(&plan).into()
             }
-            Self::Scenario => {
-                let overrides = view.outlook.case.overrides.clone();
-                to_json(&crate::roadside::Scenario { overrides, ..view.outlook.scenario().clone() }).into()
-            }
-            Self::Shift => return None,
+            Self::Scenario => to_json(&view.outlook().case.whole_scenario()).into(),
+            Self::Shift => return Ok(None),
             Self::Log => {
                 let rows = view.log.iter().zip(1..).map(|(entry, number)| {
                     let details = serde_json::to_string(&entry.command).unwrap_or_default();
@@ -50,7 +78,7 @@ impl Export {
                 )
             }
             Self::Picture(bytes) => bytes,
-        })
+        }))
     }
 }
 

@@ -3,8 +3,12 @@
 
 mod analyst;
 mod clerk;
+mod clock;
+mod errands;
 mod files;
+mod opening;
 mod planner;
+mod running;
 mod settings;
 mod shift;
 mod view;
@@ -16,17 +20,25 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, Sender};
 
 pub use self::analyst::{Price, WhatIf};
+pub use self::clock::Pace;
+pub use self::errands::Study;
 pub use self::files::Export;
+pub use self::opening::{Session, Source};
 pub use self::planner::{Sample, Trace};
 pub use self::settings::{Settings, Theme};
-pub use self::view::{News, Notice, Tone, View};
-use crate::desk::Gesture;
+pub use self::view::{News, Notice, Stage, Tone, View};
+use crate::desk::{Disturbances, Fact, Gesture};
+use crate::feed::{Letter, Listener};
+use crate::model::Instant;
 use crate::roadside::Method;
+use crate::sim::Strategy;
+use crate::training::Help;
 use crate::worker::Worker;
 
 pub enum Request {
-    /// A scenario or a saved shift; `None` is the demo.
-    Open(Option<PathBuf>),
+    Open(Source),
+    /// A road map, and how much slower than on empty roads the traffic is.
+    OpenRoads(PathBuf, f64),
     Do(Gesture),
     Undo,
     Redo,
@@ -41,17 +53,40 @@ pub enum Request {
     Compare(Vec<Method>),
     Configure(Settings),
     Export(Export, PathBuf),
+    /// The first time, this starts the simulation, with these disturbances.
+    Run(Pace, Disturbances),
+    /// Plays on to the next thing that happens.
+    Step(Disturbances),
+    AutoAccept(bool),
+    Use(Strategy),
+    /// Something that happens now, on the dispatcher's or an instructor's word.
+    Report(Fact),
+    Feed(Letter),
+    /// Shows the shift as it was at a time; `None` returns to the present.
+    Replay(Option<Instant>),
+    CompareStrategies(Vec<Strategy>, Disturbances),
+    Hindsight([Instant; 2]),
+    /// The trainee's name, and how much help there is.
+    StartDrill(String, Help),
+    Hint,
+    EndDrill,
+    /// Plays the drill again from after this many commands.
+    Retry(usize),
     Close,
 }
 
 pub struct Setup {
-    /// Shifts and settings are kept here.
+    /// Shifts, settings, results and caches are kept here.
     pub folder: PathBuf,
     pub file: Option<PathBuf>,
+    pub roads: Option<(PathBuf, f64)>,
+    pub listener: Option<Listener>,
+    pub auto_accept: bool,
     pub spawn_worker: fn() -> Worker,
-    /// Called when there is news.
-    pub wake: Arc<dyn Fn() + Send + Sync>,
 }
+
+/// Tells the other side that there is news.
+type Wake = Arc<dyn Fn() + Send + Sync>;
 
 pub struct Office {
     requests: Sender<Request>,
@@ -60,9 +95,10 @@ pub struct Office {
 }
 
 impl Office {
-    pub fn open(setup: Setup) -> Self {
+    pub fn open(setup: Setup, wake: impl Fn() + Send + Sync + 'static) -> Self {
         let ((requests, inbox), (outbox, news)) = (crossbeam_channel::unbounded(), crossbeam_channel::unbounded());
-        let thread = std::thread::spawn(move || clerk::serve(setup, &inbox, outbox));
+        let post = requests.clone();
+        let thread = std::thread::spawn(move || clerk::Clerk::new(setup, post, outbox, Arc::new(wake)).serve(&inbox));
         Self { requests, news, thread: Some(thread) }
     }
 
@@ -77,4 +113,12 @@ impl Drop for Office {
         self.send(Request::Close);
         self.thread.take().map(JoinHandle::join);
     }
+}
+
+/// The calls and incidents of a scenario or a saved shift.
+pub fn drill_from_file(
+    path: &std::path::Path,
+    folder: Option<&std::path::Path>,
+) -> Result<crate::training::Drill, String> {
+    shift::Shift::open(path, folder).map(|opened| opened.shift.as_drill())
 }

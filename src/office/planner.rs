@@ -1,12 +1,15 @@
 //! Keeps the plan on screen up to date with the optimizer.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
+use super::{Session, Settings};
 use crate::desk::Outlook;
 use crate::engine::{Solution, Standing};
 use crate::model::Cost;
 use crate::progress::Progress;
 use crate::roadside::{Case, Method, Options, Proposal};
+use crate::sim::Strategy;
 use crate::worker::{Job, JobId, Report, Worker};
 
 #[derive(Clone)]
@@ -43,6 +46,31 @@ impl Trace {
     }
 }
 
+/// A plan needs at least this long before it is accepted unseen.
+const RIPE_AFTER: Duration = Duration::from_millis(80);
+
+/// How the plan is to be made.
+#[derive(Clone)]
+pub struct Brief {
+    options: Options,
+    strategy: Strategy,
+    /// In a drill without suggestions, no plan is made at all.
+    is_bare: bool,
+}
+
+impl Brief {
+    /// The default method stands in for one that cannot take the case.
+    pub fn new(settings: &Settings, case: &Case, strategy: Strategy, session: Option<&Session>) -> Self {
+        let mut options = settings.options();
+        options.method = options.method.refusal(case.scenario()).map_or(options.method, |_| Method::Default);
+        // The other strategies show their plan only when they are done.
+        if strategy != Strategy::default() {
+            options.time_limit = Some(RIPE_AFTER);
+        }
+        Self { options, strategy, is_bare: session.is_some_and(Session::hides_the_optimizer) }
+    }
+}
+
 pub struct Planner {
     pub worker: Worker,
     job: Option<JobId>,
@@ -52,41 +80,67 @@ pub struct Planner {
     pub trace: Arc<Trace>,
     trace_offset: f64,
     pub dual_prices: Option<Arc<[Cost]>>,
+    strategy: Strategy,
+    pub planned_at: Instant,
 }
 
 impl Planner {
-    pub fn new(worker: Worker, case: Arc<Case>, plan: Option<&Proposal>, options: Options) -> Self {
-        let outlook = Arc::new(Outlook::new(case.clone(), Arc::new(case.repair(plan.unwrap_or(&Proposal::default())))));
-        let (anchor, trace) = (plan.map(|_| outlook.clone()), Trace::new(options.method, case));
-        let mut planner = Self { worker, job: None, outlook, anchor, trace, trace_offset: 0.0, dual_prices: None };
-        planner.start(options, plan.cloned());
+    pub fn new(worker: Worker, case: Arc<Case>, plan: Option<&Proposal>, brief: Brief) -> Self {
+        let outlook = Arc::new(first_outlook(&case, plan.unwrap_or(&Proposal::default()), &brief));
+        let (anchor, trace) = (plan.map(|_| outlook.clone()), Trace::new(brief.options.method, case));
+        let mut planner = Self {
+            worker,
+            job: None,
+            outlook,
+            anchor,
+            trace,
+            trace_offset: 0.0,
+            dual_prices: None,
+            strategy: brief.strategy,
+            planned_at: Instant::now(),
+        };
+        planner.start(brief, plan.cloned());
         planner
     }
 
-    fn start(&mut self, options: Options, start_plan: Option<Proposal>) {
+    fn start(&mut self, Brief { options, strategy, is_bare }: Brief, start_plan: Option<Proposal>) {
         self.trace_offset = self.trace.last().map_or(0.0, |last| last.seconds);
-        self.job = Some(self.worker.submit(Job { case: self.outlook.case.clone(), options, start_plan }));
+        (self.strategy, self.planned_at) = (strategy, Instant::now());
+        self.worker.stop();
+        self.job = (!is_bare)
+            .then(|| self.worker.submit(Job { case: self.outlook.case.clone(), options, strategy, start_plan }));
     }
 
     /// Shows a plan that obeys the new case at once, and sets the optimizer to work on it.
-    pub fn replan(&mut self, case: Arc<Case>, options: Options) {
-        let carried = Arc::new(self.outlook.carried_over(case.clone()));
-        self.anchor = Some(std::mem::replace(&mut self.outlook, carried));
+    pub fn replan(&mut self, case: Arc<Case>, brief: Brief) {
+        let carried = Arc::new(first_outlook(&case, &(&self.outlook.plan).into(), &brief));
+        self.anchor = Some(std::mem::replace(&mut self.outlook, carried)).filter(|before| !before.is_bare);
         self.dual_prices = self.dual_prices.take().filter(|_| Arc::ptr_eq(&case.ground, &self.trace.case.ground));
-        self.trace = Trace::new(options.method, case);
-        self.start(options, Some((&self.outlook.plan).into()));
+        self.trace = Trace::new(brief.options.method, case);
+        let start_plan = self.anchor.as_ref().map(|_| (&self.outlook.plan).into());
+        self.start(brief, start_plan);
+    }
+
+    /// The next plan owes nothing to this one.
+    pub fn forget(&mut self) {
+        self.outlook = Arc::new(Outlook::bare(self.outlook.case.clone()));
     }
 
     /// The plan on screen stays until the new run beats it.
-    pub fn solve_afresh(&mut self, options: Options) {
-        (self.anchor, self.trace) = (None, Trace::new(options.method, self.outlook.case.clone()));
-        self.start(options, None);
+    pub fn solve_afresh(&mut self, brief: Brief) {
+        (self.anchor, self.trace) = (None, Trace::new(brief.options.method, self.outlook.case.clone()));
+        self.start(brief, None);
     }
 
-    pub fn keep_improving(&mut self, options: Options) {
+    pub fn keep_improving(&mut self, mut brief: Brief) {
         let best = self.trace.samples.last().map_or(&self.outlook.solution, |sample| &sample.solution);
         let plan = (&self.outlook.case.plan(best)).into();
-        self.start(Options { time_limit: None, ..options }, Some(plan));
+        brief.options.time_limit = brief.options.time_limit.filter(|_| brief.strategy != Strategy::default());
+        self.start(brief, Some(plan));
+    }
+
+    pub fn is_ripe(&self) -> bool {
+        !self.is_solving() || (self.strategy == Strategy::default() && self.planned_at.elapsed() >= RIPE_AFTER)
     }
 
     pub fn is_solving(&self) -> bool {
@@ -108,6 +162,12 @@ impl Planner {
     /// Brings the plan on screen up to the optimizer's best, as far as calm allows.
     pub fn catch_up(&mut self, calm_threshold: Cost) {
         let Some(best) = self.trace.samples.last() else { return };
+        if self.strategy != Strategy::default() {
+            if !self.is_solving() && !Arc::ptr_eq(&best.solution, &self.outlook.solution) {
+                self.outlook = Arc::new(Outlook::new(self.outlook.case.clone(), best.solution.clone()));
+            }
+            return;
+        }
         let (anchor, threshold) = self.anchor.as_ref().map_or((&self.outlook, 0.0), |anchor| (anchor, calm_threshold));
         if let Some(improved) = self.outlook.calmly_improved(&best.solution, anchor, threshold) {
             self.outlook = Arc::new(improved);
@@ -122,4 +182,15 @@ impl Planner {
     pub fn lower_bound(&self) -> Option<Cost> {
         self.trace.last()?.lower_bound
     }
+}
+
+/// What can be shown at once. Only the default strategy may place new events itself.
+fn first_outlook(case: &Arc<Case>, earlier: &Proposal, brief: &Brief) -> Outlook {
+    if brief.is_bare {
+        return Outlook::bare(case.clone());
+    }
+    Outlook::new(
+        case.clone(),
+        Arc::new(if brief.strategy == Strategy::default() { case.repair(earlier) } else { case.salvage(earlier) }),
+    )
 }

@@ -25,6 +25,8 @@ pub struct Settings {
     pub solve_seconds: f64,
     pub method: Method,
     pub tile_url: String,
+    /// Whose drill results are being kept.
+    pub trainee: String,
     pub last_shift: Option<PathBuf>,
 }
 
@@ -36,6 +38,7 @@ impl Default for Settings {
             solve_seconds: 10.0,
             method: Method::Default,
             tile_url: "https://tile.openstreetmap.org/{z}/{x}/{y}.png".to_owned(),
+            trainee: String::new(),
             last_shift: None,
         }
     }

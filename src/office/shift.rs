@@ -3,85 +3,176 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::desk::{Command, Desk, Entry, Footing, Refusal};
+use crate::desk::{Command, Desk, Entry, Fact, Footing, Refusal};
 use crate::formats;
 use crate::model::Instant;
 use crate::roadside::{Case, Proposal, Scenario};
 use crate::store::{self, Store, StoreError, Trouble};
+use crate::training::Drill;
 
 pub struct Shift {
-    start: Scenario,
+    pub start: Scenario,
     pub desk: Desk,
+    /// Of a recent snapshot; while the clock runs it can lag behind the desk.
     pub footing: Footing,
+    pub entries: Vec<Entry>,
+    /// The entries that have a summary.
     pub log: Arc<Vec<Arc<Entry>>>,
     /// Made with the first command, so that looking at a scenario leaves no file behind.
     pub store: Option<Store>,
+    /// A drill or a demonstration, which is saved only on request.
+    pub is_scratch: bool,
+}
+
+pub struct Opened {
+    pub shift: Shift,
+    pub plan: Option<Proposal>,
+    pub drill: Option<Arc<Drill>>,
+    pub warning: Option<String>,
+}
+
+impl From<Shift> for Opened {
+    fn from(shift: Shift) -> Self {
+        Self { shift, plan: None, drill: None, warning: None }
+    }
+}
+
+/// Commands that have been tried on a copy of the desk.
+pub struct Batch {
+    pub desk: Desk,
+    pub entries: Vec<Entry>,
+}
+
+impl Batch {
+    pub fn run(&mut self, command: Command) -> Result<String, Refusal> {
+        let summary = self.desk.apply(&command)?;
+        self.entries.push(Entry { at: Instant::now(), summary: summary.clone(), command });
+        Ok(summary)
+    }
+
+    /// All of the facts, or none.
+    pub fn learn(&mut self, at: Instant, facts: Vec<Fact>) -> Result<(), Refusal> {
+        let (desk, count) = (self.desk.clone(), self.entries.len());
+        facts.into_iter().try_for_each(|fact| self.run(Command::Fact(at, fact)).map(drop)).inspect_err(|_| {
+            self.desk = desk;
+            self.entries.truncate(count);
+        })
+    }
 }
 
 impl Shift {
     pub fn of(case: Case) -> Self {
-        let start = Scenario { overrides: case.overrides.clone(), ..case.scenario().clone() };
+        let start = case.whole_scenario();
         let footing = Footing { case: Arc::new(case), flags: Vec::new() };
-        Self { desk: Desk::new(start.clone()), start, footing, log: Arc::default(), store: None }
+        Self {
+            desk: Desk::new(start.clone()),
+            start,
+            footing,
+            entries: Vec::new(),
+            log: Arc::default(),
+            store: None,
+            is_scratch: false,
+        }
     }
 
-    /// Opens a scenario, or a saved shift with its last plan.
-    pub fn open(path: &Path) -> Result<(Self, Option<Proposal>), String> {
-        if !store::is_database(path) && path.extension().is_none_or(|extension| extension != store::EXTENSION) {
-            return formats::read_case(path).map(|case| (Self::of(case), None)).map_err(|error| error.to_string());
+    pub fn replayed(start: Scenario, entries: Vec<Entry>) -> Result<Self, String> {
+        let mut desk = Desk::new(start.clone());
+        for (number, entry) in (1..).zip(&entries) {
+            desk.apply(&entry.command).map_err(|refusal| format!("command {number}: {refusal}"))?;
         }
-        let (store, saved) = Store::open(path).map_err(|error| error.to_string())?;
+        let footing = Footing::of(&desk.state().snapshot(), None).map_err(|refusal| refusal.reason)?;
+        Ok(Self {
+            start,
+            desk,
+            footing,
+            log: Arc::new(noteworthy(&entries).collect()),
+            entries,
+            store: None,
+            is_scratch: false,
+        })
+    }
+
+    pub fn for_drill(drill: Arc<Drill>) -> Result<Opened, String> {
+        let entries = vec![Entry { at: Instant::now(), summary: String::new(), command: drill.beginning() }];
+        let shift = Self { is_scratch: true, ..Self::replayed(drill.scenario.clone(), entries)? };
+        Ok(Opened { drill: Some(drill), ..shift.into() })
+    }
+
+    /// Opens a scenario, a drill or a saved shift. Road maps are cached in `folder`.
+    pub fn open(path: &Path, folder: Option<&Path>) -> Result<Opened, String> {
+        if !store::is_database(path) && path.extension().is_none_or(|extension| extension != store::EXTENSION) {
+            let (name, bytes) =
+                (path.display().to_string(), formats::read_bytes(path).map_err(|error| error.to_string())?);
+            if Drill::is_one(&name, &bytes) {
+                return Self::for_drill(Arc::new(Drill::parse(&name, &bytes).map_err(|error| error.to_string())?));
+            }
+            return formats::parse_case(&name, &bytes, None, folder)
+                .map(|case| Self::of(case).into())
+                .map_err(|error| error.to_string());
+        }
+        let (store, mut saved) = Store::open(path).map_err(|error| error.to_string())?;
+        let changes = saved
+            .entries
+            .iter_mut()
+            .filter_map(|entry| if let Command::Travel(travel) = &mut entry.command { Some(travel) } else { None });
+        let attached = [&mut saved.scenario.travel]
+            .into_iter()
+            .chain(changes)
+            .map(|travel| formats::attach_roads(travel, folder))
+            .fold(Ok(()), |_, last| last);
+        let warning = attached.err().map(|error| {
+            format!("This shift's roads are missing, so it travels by crow flight until you open a road map. {error}")
+        });
         let damaged =
             |cause: String| StoreError { path: path.to_owned(), trouble: Trouble::Damaged(cause) }.to_string();
-        let mut desk = Desk::new(saved.scenario.clone());
-        for (number, entry) in (1..).zip(&saved.entries) {
-            desk.replay(entry).map_err(|refusal| damaged(format!("command {number}: {refusal}")))?;
-        }
-        let footing = Footing::of(desk.scenario(), None).map_err(|refusal| damaged(refusal.reason))?;
-        let log = Arc::new(saved.entries.into_iter().map(Arc::new).collect());
-        Ok((Self { start: saved.scenario, desk, footing, log, store: Some(store) }, saved.plan))
+        let shift = Self { store: Some(store), ..Self::replayed(saved.scenario, saved.entries).map_err(damaged)? };
+        Ok(Opened { shift, plan: saved.plan, drill: None, warning })
+    }
+
+    pub fn as_drill(&self) -> Drill {
+        Drill::from_shift(&self.start, self.desk.state(), &self.entries)
     }
 
     /// A name in `folder` that no file has yet.
     pub fn autosave_path(&self, folder: &Path) -> PathBuf {
         let words = self.start.name.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
         let name: String = words.collect::<Vec<_>>().join("-").chars().take(40).collect();
-        let stamp = Instant::now().to_string()[..19].replace(':', "").replace('T', "-");
+        let stamp = Instant::now().date_and_time().replace(':', "").replace(' ', "-");
         let numbered = |number: u32| {
             folder.join("shifts").join(format!("{stamp}-{name}-{}-{number}.{}", std::process::id(), store::EXTENSION))
         };
         (1..).map(numbered).find(|path| !path.exists()).unwrap_or_default()
     }
 
+    pub fn is_saved_at(&self, path: &Path) -> bool {
+        self.store.as_ref().is_some_and(|store| store.is_at(path))
+    }
+
     /// Copies the shift to `path`, and goes on saving there.
     pub fn save_as(&mut self, path: &Path) -> Result<(), StoreError> {
-        if !self.store.as_ref().is_some_and(|store| store.is_at(path)) {
-            let entries: Vec<Entry> = self.log.iter().map(|entry| (**entry).clone()).collect();
-            self.store = Some(Store::create(path, &self.start, &entries)?);
+        if !self.is_saved_at(path) {
+            self.store = Some(Store::create(path, &self.start, &self.entries)?);
         }
         Ok(())
     }
 
-    /// Checks, stores and then takes the command. `prepare_store` makes the file if there is none. Returns the summary.
-    pub fn run(
-        &mut self,
-        command: Command,
-        prepare_store: impl FnOnce(&mut Self) -> Result<(), StoreError>,
-    ) -> Result<String, Refusal> {
-        let step = self.desk.prepare(command, Instant::now())?;
-        let mut footing = Footing::of(&step.scenario, Some(&self.footing.case.ground))?;
-        if let Command::Edit(edit) = &step.entry.command {
-            footing = footing.admitting(edit)?;
-        }
-        let stored = prepare_store(self)
-            .and_then(|()| self.store.as_mut().map_or(Ok(()), |store| store.append(std::slice::from_ref(&step.entry))));
-        stored.map_err(|error| {
-            format!("Not done, because it could not be saved. {error}. Use File > Save shift as to go on elsewhere.")
-        })?;
-        let summary = step.entry.summary.clone();
-        Arc::make_mut(&mut self.log).push(Arc::new(step.entry.clone()));
-        self.desk.take(step);
-        self.footing = footing;
-        Ok(summary)
+    pub fn batch(&self) -> Batch {
+        Batch { desk: self.desk.clone(), entries: Vec::new() }
     }
+
+    pub fn commit(&mut self, batch: Batch) -> Result<(), StoreError> {
+        if let Some(store) = &mut self.store {
+            store.append(&batch.entries)?;
+        }
+        if noteworthy(&batch.entries).next().is_some() {
+            Arc::make_mut(&mut self.log).extend(noteworthy(&batch.entries));
+        }
+        self.entries.extend(batch.entries);
+        self.desk = batch.desk;
+        Ok(())
+    }
+}
+
+fn noteworthy(entries: &[Entry]) -> impl Iterator<Item = Arc<Entry>> {
+    entries.iter().filter(|entry| !entry.summary.is_empty()).cloned().map(Arc::new)
 }

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Price, Settings, Trace, WhatIf};
-use crate::desk::{Entry, Flag, Gesture, Outlook};
-use crate::model::{Cost, Override};
+use super::{Pace, Price, Session, Settings, Study, Trace, WhatIf};
+use crate::desk::{Alert, Entry, Figures, Flag, Gesture, Outlook, State};
+use crate::model::{Cost, Instant, Override};
 use crate::roadside::Scenario;
+use crate::sim::Strategy;
+use crate::training::Attempt;
 
 pub enum News {
     View(Arc<View>),
@@ -39,10 +41,13 @@ impl Notice {
 pub struct View {
     /// Rises whenever another scenario or shift is opened.
     pub opening: u64,
-    /// With all overrides, flagged or not.
-    pub scenario: Arc<Scenario>,
+    /// Rises with each of the dispatcher's own commands.
+    pub decisions: u64,
+    pub stage: Stage,
+    /// An earlier moment, while the shift is being replayed.
+    pub replay: Option<Stage>,
     pub flags: Vec<Flag>,
-    pub outlook: Arc<Outlook>,
+
     /// For each unit, whether its suggestion has changed since the last command.
     pub changed: Vec<bool>,
     /// Holds for the outlook's case, overrides included.
@@ -59,4 +64,33 @@ pub struct View {
     pub next_redo: Option<String>,
     pub saved_at: Option<PathBuf>,
     pub settings: Settings,
+    pub pace: Pace,
+    pub auto_accept: bool,
+    pub strategy: Strategy,
+    pub alerts: Vec<Alert>,
+    pub figures: Figures,
+    pub study: Study,
+    pub listening_on: Option<std::net::SocketAddr>,
+    pub session: Option<Session>,
+    pub attempts: Arc<Vec<Attempt>>,
+}
+
+impl View {
+    /// As it was declared, with all overrides, flagged or not.
+    pub fn scenario(&self) -> &Scenario {
+        &self.stage.state.scenario
+    }
+
+    pub fn outlook(&self) -> &Arc<Outlook> {
+        &self.stage.outlook
+    }
+}
+
+/// One moment of a shift.
+#[derive(Clone)]
+pub struct Stage {
+    pub state: Arc<State>,
+    /// A little past the state's own `now` while nothing happens.
+    pub clock: Instant,
+    pub outlook: Arc<Outlook>,
 }

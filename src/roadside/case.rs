@@ -10,9 +10,8 @@ use super::overrides::{self, Conflict};
 use super::pricing::Shortcuts;
 use super::scenario::Scenario;
 use super::{Flaw, Instance, skeleton};
-use crate::engine::Solution;
+use crate::engine::{Restriction, Solution};
 use crate::model::{Cost, Override, Seconds, TaskIx, UnitIx};
-use crate::travel::NO_WAY;
 
 /// Who can be given an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -111,12 +110,12 @@ impl Ground {
 
     /// `None` if the contractor lacks a skill or a road.
     pub fn contract(&self, contractor: usize, task: TaskIx) -> Option<Fallback> {
-        let (firm, event, job) =
-            (&self.scenario.contractors[contractor], &self.scenario.events[task], &self.network.jobs[task]);
-        let leg = firm.position.map_or(0, |position| self.scenario.travel.leg(position, event.position));
-        (leg != NO_WAY && event.missing_skill(&firm.skills).is_none()).then(|| {
-            let start = job.release.max(0) + firm.response_min.seconds() + Seconds::from(leg);
-            Fallback { contractor: Some(contractor), start, cost: firm.fee + job.lateness_cost(start) }
+        let firm = &self.scenario.contractors[contractor];
+        let start = firm.start(&self.scenario, &self.scenario.events[task])?;
+        Some(Fallback {
+            contractor: Some(contractor),
+            start,
+            cost: firm.fee + self.network.jobs[task].lateness_cost(start),
         })
     }
 }
@@ -150,6 +149,28 @@ impl Case {
         };
         let skeleton = skeleton::build(&instance).map_err(|failure| overrides::blame(&ground, &overrides, &failure))?;
         Ok(Self { ground, overrides, instance, fallbacks, skeleton })
+    }
+
+    /// The same case with other prices for leaving events out, and more restrictions, which must fit its own.
+    pub fn reshaped(&self, fallback_cost: impl Fn(TaskIx) -> Cost, more: Vec<Restriction>) -> Self {
+        let fallback_costs = self.ground.network.tasks().map(fallback_cost).collect();
+        let instance =
+            Instance { restrictions: self.instance.restrictions.with(&more), fallback_costs, ..self.instance.clone() };
+        let (instance, skeleton) = match skeleton::build(&instance) {
+            Ok(skeleton) => (instance, skeleton),
+            Err(_) => (self.instance.clone(), self.skeleton.clone()),
+        };
+        Self {
+            ground: self.ground.clone(),
+            overrides: self.overrides.clone(),
+            instance,
+            fallbacks: self.fallbacks.clone(),
+            skeleton,
+        }
+    }
+
+    pub fn whole_scenario(&self) -> Scenario {
+        Scenario { overrides: self.overrides.clone(), ..self.scenario().clone() }
     }
 
     /// The scenario, without overrides.

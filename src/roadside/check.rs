@@ -70,6 +70,12 @@ pub struct Verdict {
 }
 
 pub fn check(case: &Case, proposal: &Proposal) -> Verdict {
+    let (Plan { cost, breakdown, .. }, violations) = review(case, proposal);
+    Verdict { valid: violations.is_empty(), cost, breakdown, violations }
+}
+
+/// The plan in full, as far as it can be driven, and what it breaks.
+pub fn review(case: &Case, proposal: &Proposal) -> (Plan, Vec<String>) {
     let (ground, mut violations) = (&*case.ground, Vec::new());
     let mut servers: Vec<Vec<&str>> = vec![Vec::new(); ground.network.jobs.len()];
     let mut find_event = |id: &str, server, violations: &mut Vec<String>| {
@@ -122,11 +128,11 @@ pub fn check(case: &Case, proposal: &Proposal) -> Verdict {
     for (position, rule) in case.overrides.iter().enumerate().filter(|(_, rule)| !is_obeyed(rule, proposal, serves)) {
         violations.push(format!("overrides[{position}] is not obeyed: {rule}"));
     }
-    let Plan { cost, breakdown, .. } = report::assemble(ground, tours, fallbacks.into_iter(), |_| String::new());
+    let plan = report::assemble(ground, tours, fallbacks.into_iter(), |task| wording::deferral(case, task));
     if violations.is_empty() {
-        violations.extend(false_claims(proposal, cost));
+        violations.extend(false_claims(proposal, plan.cost));
     }
-    Verdict { valid: violations.is_empty(), cost, breakdown, violations }
+    (plan, violations)
 }
 
 fn is_obeyed(rule: &Override, proposal: &Proposal, serves: impl Fn(&str, &str) -> bool) -> bool {

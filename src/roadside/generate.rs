@@ -18,7 +18,7 @@ const SHIFT: Seconds = 510 * 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum LoadClass {
-    /// 60 events and 24 units between Mannheim and Heidelberg
+    /// 64 events and 28 units between Mannheim and Heidelberg
     Demo,
     /// 7 events, 3 units
     Tiny,
@@ -56,7 +56,7 @@ struct Recipe {
 impl LoadClass {
     fn recipe(self) -> Recipe {
         let (events, units, is_city, releases, contractors) = match self {
-            Self::Demo => (60, 24, true, (-25.0, 0.0), 3),
+            Self::Demo => (64, 28, true, (-25.0, 0.0), 3),
             Self::Tiny => (7, 3, true, (-30.0, 20.0), 1),
             Self::Low => (106, 84, false, (-30.0, 0.0), 1),
             Self::High => (215, 98, false, (-40.0, 0.0), 1),
@@ -218,7 +218,7 @@ impl Generator {
             self.minutes_from_now(first, last)
         };
         let promise = match self.class {
-            LoadClass::Demo => 40,
+            LoadClass::Demo => 55,
             LoadClass::Low => 45,
             _ if self.recipe.is_city => 15,
             _ => 60,

@@ -9,6 +9,7 @@ use super::search;
 use crate::engine::{Budget, Pricer, Problem, Restrictions, Solution, Work};
 use crate::model::{Cost, TaskIx, UnitIx};
 
+#[derive(Clone)]
 pub struct Instance {
     pub network: Arc<Network>,
     pub neighbours: Arc<Neighbours>,

@@ -24,11 +24,13 @@ mod warm;
 pub mod wording;
 
 pub use case::{Case, Ground, Provider};
-pub use check::{Proposal, Verdict, check};
+pub use check::{Proposal, Verdict, check, review};
 pub use explain::Alternative;
 pub use generate::{LoadClass, generate};
 use instance::Instance;
 pub use methods::Method;
+pub use network::{Job, Vehicle};
+pub use warm::Experience;
 
 pub use scenario::{Event, Scenario, Unit};
 pub use solver::{Ending, Options, Run, panic_message, solve};

@@ -65,7 +65,13 @@ impl Neighbours {
                     [network.leg(unit, None, Some(task)), network.leg(unit, Some(task), None)].map(Seconds::from);
                 let off_shift = (vehicle.leaves - job.deadline.max(0)).max(0)
                     + (job.release + job.service - vehicle.shift_end).max(0);
-                (there + (back - Seconds::from(vehicle.idle_leg)) / 3 + vehicle.leaves.min(1800) / 3 + off_shift, unit)
+                (
+                    there
+                        + (back - Seconds::from(network.leg(unit, None, None))) / 3
+                        + vehicle.leaves.min(1800) / 3
+                        + off_shift,
+                    unit,
+                )
             });
             least(keyed.collect(), NEAR_UNITS)
         })

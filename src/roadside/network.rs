@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::scenario::{Lateness, Rates, Scenario};
+use super::scenario::{Event, Lateness, Rates, Scenario, Unit};
 use crate::model::{Breakdown, Cost, Place, Seconds, TaskIx, UnitIx, in_minutes};
 use crate::travel::{Leg, LegTable, NO_WAY};
 
@@ -18,6 +18,16 @@ pub struct Job {
 }
 
 impl Job {
+    pub fn of(scenario: &Scenario, event: &Event) -> Self {
+        let Lateness { per_min, per_min2 } = scenario.lateness;
+        Self {
+            release: event.release.since(scenario.now),
+            deadline: event.deadline.since(scenario.now),
+            service: event.service_min.seconds(),
+            lateness: Lateness { per_min: event.priority * per_min, per_min2: event.priority * per_min2 },
+        }
+    }
+
     pub fn lateness_cost(&self, start: Seconds) -> Cost {
         let late = in_minutes((start - self.deadline).max(0));
         late * (self.lateness.per_min + self.lateness.per_min2 * late)
@@ -48,11 +58,20 @@ pub struct Vehicle {
     pub latest_home: Seconds,
     pub travel_factor: f64,
     pub rates: Rates,
-    /// The base time from its position straight home.
-    pub idle_leg: Leg,
 }
 
 impl Vehicle {
+    pub fn of(scenario: &Scenario, unit: &Unit) -> Self {
+        let shift_end = unit.shift_end.since(scenario.now);
+        Self {
+            leaves: unit.shift_start.max(unit.available_from.unwrap_or(scenario.now)).since(scenario.now).max(0),
+            shift_end,
+            latest_home: shift_end + unit.max_overtime_min.seconds(),
+            travel_factor: unit.travel_factor,
+            rates: unit.rates.over(scenario.rates()),
+        }
+    }
+
     pub fn drive_time(&self, leg: Leg) -> Seconds {
         if self.travel_factor == 1.0 { leg.into() } else { (f64::from(leg) * self.travel_factor + 0.5) as Seconds }
     }
@@ -125,29 +144,15 @@ pub struct Network {
     pub from_unit: LegTable,
     pub to_home: LegTable,
     able: Vec<bool>,
+    /// From each unit's position straight home.
+    idle_legs: Vec<Leg>,
     pub is_metric: bool,
+    pub is_symmetric: bool,
 }
 
 impl Network {
     pub fn new(scenario: &Scenario) -> Self {
-        let Scenario { now, travel, units, events, lateness, .. } = scenario;
-        let jobs = events.iter().map(|event| Job {
-            release: event.release.since(*now),
-            deadline: event.deadline.since(*now),
-            service: event.service_min.seconds(),
-            lateness: Lateness {
-                per_min: event.priority * lateness.per_min,
-                per_min2: event.priority * lateness.per_min2,
-            },
-        });
-        let vehicles = units.iter().map(|unit| Vehicle {
-            leaves: unit.shift_start.since(*now).max(unit.available_from.map_or(0, |from| from.since(*now))).max(0),
-            shift_end: unit.shift_end.since(*now),
-            latest_home: unit.shift_end.since(*now) + unit.max_overtime_min.seconds(),
-            travel_factor: unit.travel_factor,
-            rates: unit.rates.over(scenario.rates()),
-            idle_leg: travel.leg(unit.position, unit.home()),
-        });
+        let Scenario { travel, units, events, .. } = scenario;
         let mut by_skills = FxHashMap::<&[String], Vec<bool>>::default();
         let mut able = Vec::with_capacity(units.len() * events.len());
         for unit in units {
@@ -163,14 +168,17 @@ impl Network {
         let places: Vec<Place> = events.iter().map(|event| event.position).collect();
         let (positions, homes): (Vec<Place>, Vec<Place>) =
             units.iter().map(|unit| (unit.position, unit.home())).unzip();
+        travel.prepare(&[&places[..], &positions, &homes].concat());
         Self {
-            jobs: jobs.collect(),
-            vehicles: vehicles.collect(),
+            jobs: events.iter().map(|event| Job::of(scenario, event)).collect(),
+            vehicles: units.iter().map(|unit| Vehicle::of(scenario, unit)).collect(),
             between: travel.table(&places, &places),
             from_unit: travel.table(&positions, &places),
             to_home: travel.table_by_destination(&places, &homes),
             able,
+            idle_legs: positions.iter().zip(&homes).map(|(&position, &home)| travel.leg(position, home)).collect(),
             is_metric: travel.is_metric(),
+            is_symmetric: travel.is_symmetric(),
         }
     }
 
@@ -184,7 +192,9 @@ impl Network {
             from_unit: self.from_unit.select(&rows, &columns),
             to_home: self.to_home.select(&rows, &columns),
             able: units.iter().flat_map(|&unit| tasks.iter().map(move |&task| self.is_able(unit, task))).collect(),
+            idle_legs: units.iter().map(|&unit| self.idle_legs[unit]).collect(),
             is_metric: self.is_metric,
+            is_symmetric: self.is_symmetric,
         }
     }
 
@@ -207,7 +217,7 @@ impl Network {
             (Some(from), Some(to)) => self.between.get(from.get(), to.get()),
             (None, Some(to)) => self.from_unit.get(unit.get(), to.get()),
             (Some(from), None) => self.to_home.get(unit.get(), from.get()),
-            (None, None) => self.vehicles[unit].idle_leg,
+            (None, None) => self.idle_legs[unit],
         }
     }
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Instant, Minutes, Override, Place};
-use crate::travel::Travel;
+use crate::model::{Instant, Minutes, Override, Place, Seconds};
+use crate::travel::{NO_WAY, Travel};
 
 /// A snapshot of units, contractors and events, with the dispatcher's overrides.
 /// Serialises as `tourdesk-scenario/1`.
@@ -167,6 +167,15 @@ pub struct Contractor {
     pub skills: Vec<String>,
 }
 
+impl Contractor {
+    /// When it would start, in seconds from `now`; `None` if it lacks a skill or a road.
+    pub fn start(&self, scenario: &Scenario, event: &Event) -> Option<Seconds> {
+        let leg = self.position.map_or(0, |position| scenario.travel.leg(position, event.position));
+        let start = event.release.since(scenario.now).max(0) + self.response_min.seconds() + Seconds::from(leg);
+        (leg != NO_WAY && event.missing_skill(&self.skills).is_none()).then_some(start)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an event object")]
 pub struct Event {
@@ -181,11 +190,29 @@ pub struct Event {
     pub skills: Vec<String>,
     #[serde(default = "one", skip_serializing_if = "is_one")]
     pub priority: f64,
+    /// In a simulation, it is known before its release.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub booked_ahead: bool,
 }
 
 impl Event {
     pub fn new(id: String, position: Place, release: Instant, deadline: Instant, service_min: Minutes) -> Self {
-        Self { id, label: None, position, release, deadline, service_min, skills: Vec::new(), priority: 1.0 }
+        Self {
+            id,
+            label: None,
+            position,
+            release,
+            deadline,
+            service_min,
+            skills: Vec::new(),
+            priority: 1.0,
+            booked_ahead: false,
+        }
+    }
+
+    /// For a call of which nobody has said more.
+    pub fn with_defaults(id: String, position: Place, release: Instant) -> Self {
+        Self::new(id, position, release, release.plus(30 * 60), Minutes(20.0))
     }
 
     /// The first skill that the event needs and that is not among `skills`.
@@ -223,7 +250,7 @@ impl Scenario {
         let place = Place::new(lat, lon);
         let nearest = self
             .places()
-            .filter(|known| known.index.is_some())
+            .filter(|known| known.index.is_some() && !self.travel.is_metric())
             .min_by(|a, b| a.metres_to(place).total_cmp(&b.metres_to(place)));
         Place { index: nearest.and_then(|nearest| nearest.index), ..place }
     }

@@ -38,6 +38,12 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    pub(crate) fn repeatable(work_limit: u64) -> Self {
+        Self { time_limit: None, work_limit: Some(work_limit), threads: 1, ..Self::default() }
+    }
+}
+
 pub struct Run<'a> {
     pub options: &'a Options,
     /// The time limit counts from here.

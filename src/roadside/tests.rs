@@ -7,13 +7,13 @@ use clap::ValueEnum;
 use proptest::prelude::*;
 
 use super::testing::{awkward_case, optimum, seeded};
-use super::warm::Experience;
+
 use super::*;
 use crate::engine::{Cancel, Standing};
 use crate::model::{Cost, is_optimal};
 
 fn options(method: Method, work_limit: u64) -> Options {
-    Options { method, time_limit: None, work_limit: Some(work_limit), threads: 1, ..Options::default() }
+    Options { method, ..Options::repeatable(work_limit) }
 }
 
 /// Also checks the plan, and returns the highest bound that was ever shown.

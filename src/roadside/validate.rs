@@ -15,7 +15,8 @@ const MAX_OVERRIDES: usize = 50_000;
 const MAX_MINUTES: f64 = 100_000.0;
 const MAX_RATE: f64 = 1e6;
 const MAX_LEG_SECONDS: f64 = 1e7;
-const MAX_DAYS_FROM_NOW: Seconds = 366;
+const MAX_YEARS_FROM_NOW: Seconds = 30;
+const OFF_ROAD_M: f64 = 1500.0;
 const FAR_M: f64 = 150_000.0;
 /// Closer than [`FAR_M`], an event is far only if it is this far and much farther than the others.
 const OUTLIER_M: f64 = 40_000.0;
@@ -65,8 +66,8 @@ impl Fields<'_> {
     }
 
     fn instant(&self, key: &str, instant: Instant) -> Result<(), Flaw> {
-        if instant.since(self.scenario.now).abs() > MAX_DAYS_FROM_NOW * 86_400 {
-            return self.flaw(key, format_args!("{instant} is more than {MAX_DAYS_FROM_NOW} days from `now`"));
+        if instant.since(self.scenario.now).abs() > MAX_YEARS_FROM_NOW * 366 * 86_400 {
+            return self.flaw(key, format_args!("{instant} is more than {MAX_YEARS_FROM_NOW} years from `now`"));
         }
         Ok(())
     }
@@ -156,42 +157,105 @@ impl Scenario {
         for (position, event) in self.events.iter().enumerate() {
             let fields = fields(format!("events[{position}]."));
             fields.id(&event.id, &mut events)?;
-            fields.place("position", event.position)?;
-            fields.instant("release", event.release)?;
-            fields.instant("deadline", event.deadline)?;
-            fields.minutes("service_min", event.service_min)?;
-            fields.number("priority", event.priority, 0.0, MAX_RATE)?;
+            self.validate_event(fields.prefix, event)?;
         }
         Ok(())
     }
 
-    /// One warning for each event that lies far from every unit.
+    /// The path of a flaw starts with `prefix`.
+    pub fn validate_event(&self, prefix: String, event: &super::Event) -> Result<(), Flaw> {
+        let fields = Fields { scenario: self, prefix };
+        fields.id(&event.id, &mut FxHashMap::default())?;
+        fields.place("position", event.position)?;
+        fields.instant("release", event.release)?;
+        fields.instant("deadline", event.deadline)?;
+        fields.minutes("service_min", event.service_min)?;
+        fields.number("priority", event.priority, 0.0, MAX_RATE)
+    }
+
+    /// One warning for each place that lies far from the rest, or from every road.
     pub fn warnings(&self) -> Vec<Flaw> {
+        let (units, events): (Vec<Place>, Vec<Place>) = (
+            self.units.iter().map(|unit| unit.position).collect(),
+            self.events.iter().map(|event| event.position).collect(),
+        );
+        let centre =
+            Place::new(median(events.iter().map(|place| place.lat)), median(events.iter().map(|place| place.lon)));
         let nearest_unit = |place: Place| {
             let squeeze = place.lat.to_radians().cos();
             let flat = |other: &Place| (other.lat - place.lat).powi(2) + ((other.lon - place.lon) * squeeze).powi(2);
-            let places = self.units.iter().map(|unit| (flat(&unit.position), unit.position));
-            places.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, nearest)| nearest.metres_to(place))
+            units
+                .iter()
+                .map(|unit| (flat(unit), unit))
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .map_or(0.0, |(_, nearest)| nearest.metres_to(place))
         };
-        let distances: Vec<f64> = self.events.iter().map(|event| nearest_unit(event.position)).collect();
-        let mut sorted = distances.clone();
-        sorted.sort_by(f64::total_cmp);
-        let far = sorted.get(sorted.len() / 2).map_or(FAR_M, |median| (10.0 * median).clamp(OUTLIER_M, FAR_M));
-        let far_events = self.events.iter().zip(distances).enumerate().filter(|(_, (_, metres))| *metres > far);
-        let warn = |(position, (event, metres)): (usize, (&std::sync::Arc<super::Event>, f64))| {
+        let from_units = self.outliers(nearest_unit, FAR_M, "every unit");
+        // Where there are no units, or all are elsewhere, a stray event shows only against the others.
+        let is_uninformative = units.is_empty() || from_units.len() == events.len();
+        let from_events = if is_uninformative {
+            self.outliers(|place| place.metres_to(centre), f64::INFINITY, "the other events")
+        } else {
+            Vec::new()
+        };
+        [from_events, from_units, self.off_road()].concat()
+    }
+
+    fn outliers(&self, distance: impl Fn(Place) -> f64, always_far: f64, from: &str) -> Vec<Flaw> {
+        let distances: Vec<f64> = self.events.iter().map(|event| distance(event.position)).collect();
+        let far = (10.0 * median(distances.iter().copied())).clamp(OUTLIER_M, always_far);
+        let warn = |position: usize| {
+            let event = &self.events[position];
             let swapped = Place::new(event.position.lon, event.position.lat);
-            let is_swapped = swapped.lat.abs() <= 90.0 && nearest_unit(swapped) < far;
-            let hint = if is_swapped { "; swapping its latitude and longitude would explain that" } else { "" };
-            let cause =
-                format!("event {} is far from every unit ({:.0} km from the nearest){hint}", event.id, metres / 1000.0);
+            let hint = if swapped.lat.abs() <= 90.0 && distance(swapped) < far {
+                "; swapping its latitude and longitude would explain that"
+            } else {
+                ""
+            };
+            let cause = format!("event {} is far from {from} ({:.0} km){hint}", event.id, distances[position] / 1000.0);
             Flaw::new(format_args!("events[{position}].position"), cause)
         };
-        far_events.map(warn).collect()
+        (0..distances.len()).filter(|&position| distances[position] > far).map(warn).collect()
     }
+
+    fn off_road(&self) -> Vec<Flaw> {
+        let Some(map) = self.travel.road_map() else { return Vec::new() };
+        let events = self
+            .events
+            .iter()
+            .enumerate()
+            .map(|(index, event)| (format!("events[{index}].position"), &event.id, event.position));
+        let units = self.units.iter().enumerate().flat_map(|(index, unit)| {
+            [("position", Some(unit.position)), ("home", unit.home)]
+                .into_iter()
+                .filter_map(move |(key, place)| Some((format!("units[{index}].{key}"), &unit.id, place?)))
+        });
+        let contractors = self.contractors.iter().enumerate().filter_map(|(index, contractor)| {
+            Some((format!("contractors[{index}].position"), &contractor.id, contractor.position?))
+        });
+        let warn = |(path, id, place)| {
+            let metres = Some(map.router.snap(place).1).filter(|&metres| metres > OFF_ROAD_M)?;
+            Some(Flaw::new(
+                path,
+                format_args!(
+                    "{id} is far from any road on the map ({:.1} km); that stretch is timed as a slow, straight drive",
+                    metres / 1000.0
+                ),
+            ))
+        };
+        events.chain(units).chain(contractors).filter_map(warn).collect()
+    }
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len().saturating_sub(1) / 2).copied().unwrap_or(0.0)
 }
 
 fn validate_travel(travel: &Travel) -> Result<(), Flaw> {
     match travel {
+        Travel::Roads(roads) => within("travel.traffic", roads.traffic, 0.1, 10.0),
         &Travel::Crow { speed_kmh, detour } => {
             within("travel.speed_kmh", speed_kmh, 1.0, 2000.0)?;
             within("travel.detour", detour, 0.1, 10.0)

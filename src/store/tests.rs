@@ -14,7 +14,7 @@ fn entry(summary: String) -> Entry {
     Entry {
         at: scenario().now,
         summary: summary.clone(),
-        command: Command::Edit(Edit { summary, changes: Vec::new() }),
+        command: Command::Edit(Edit { summary, changes: Vec::new() }.into()),
     }
 }
 
@@ -120,7 +120,7 @@ fn a_shift_of_format_version_1_opens() {
     std::fs::write(&path, include_bytes!("../../fixtures/shift-v1.tourdesk")).unwrap();
     let saved = Store::open(&path).unwrap().1;
     let mut desk = Desk::new(saved.scenario);
-    saved.entries.iter().for_each(|entry| desk.replay(entry).unwrap());
+    saved.entries.iter().for_each(|entry| drop(desk.apply(&entry.command).unwrap()));
     let expected: Scenario = serde_json::from_str(include_str!("../../fixtures/shift-v1-result.json")).unwrap();
     assert_eq!(desk.scenario(), &expected);
     assert!(saved.plan.is_some() && desk.next_undo().is_some());

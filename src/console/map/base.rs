@@ -1,14 +1,60 @@
-//! The map without tiles: a graticule, and the demo region's towns.
+//! The map without online tiles: the road map's names, or else a graticule and the demo region's towns.
 
 use egui::{Align2, FontId, Painter, Rect, Stroke, pos2};
 use walkers::Projector;
 
 use super::{on_screen, under};
+use crate::console::focus::Scene;
 use crate::console::theme::{Palette, small};
 use crate::model::Place;
+use crate::roads::atlas::Rank;
 use crate::towns::towns;
 
-pub fn draw(painter: &Painter, projector: &Projector, palette: &Palette) {
+pub fn draw(painter: &Painter, projector: &Projector, scene: &Scene) {
+    let (palette, map) = (scene.palette, scene.outlook.scenario().travel.road_map());
+    if map.is_none() {
+        built_up_areas(painter, projector, palette);
+        graticule(painter, projector, palette);
+    }
+    let names = map.map_or(&[][..], |map| &map.atlas.names);
+    let own = names.iter().map(|name| (name.rank, name.text.as_str(), name.spot.place()));
+    let known =
+        towns().iter().map(|town| (if town.thousands >= 100 { Rank::City } else { Rank::Town }, town.name, town.place));
+    let lacks_places = names.first().is_none_or(|name| name.rank == Rank::Street);
+    write_names(painter, projector, palette, known.filter(|_| lacks_places).chain(own));
+}
+
+/// The names come by rank, and one that would overlap an earlier one is left out.
+fn write_names<'a>(
+    painter: &Painter,
+    projector: &Projector,
+    palette: &Palette,
+    names: impl Iterator<Item = (Rank, &'a str, Place)>,
+) {
+    let (rect, mut taken) = (painter.clip_rect(), Vec::<Rect>::new());
+    let (low, high) = (under(projector, rect.left_bottom()), under(projector, rect.right_top()));
+    let is_in_sight =
+        |place: Place| (low.lat..high.lat).contains(&place.lat) && (low.lon..high.lon).contains(&place.lon);
+    let style = |rank: Rank| [(6.5, 16.0), (7.5, 12.5), (11.0, 11.5), (13.0, 11.5), (15.0, 11.0)][rank as usize];
+    for (rank, text, place) in names
+        .take_while(|(rank, ..)| projector.zoom() > style(*rank).0)
+        .filter(|(.., place)| is_in_sight(*place))
+        .take(250)
+    {
+        let name = painter.layout_no_wrap(
+            text.to_owned(),
+            FontId::proportional(style(rank).1),
+            palette.faint.gamma_multiply(0.8),
+        );
+        let area = Rect::from_center_size(on_screen(projector, place), name.size());
+        if taken.iter().all(|other| !other.intersects(area)) {
+            taken.push(area.expand(6.0));
+            painter.galley(area.min, name, palette.faint);
+        }
+    }
+}
+
+fn built_up_areas(painter: &Painter, projector: &Projector, palette: &Palette) {
     let rect = painter.clip_rect();
     for town in towns() {
         let (centre, size) = (on_screen(projector, town.place), f32::from(town.thousands));
@@ -17,17 +63,6 @@ pub fn draw(painter: &Painter, projector: &Projector, palette: &Palette) {
             continue;
         }
         painter.circle_filled(centre, radius.min(4000.0), palette.land.lerp_to_gamma(palette.faint, 0.06));
-    }
-    graticule(painter, projector, palette);
-    let mut taken: Vec<Rect> = Vec::new();
-    for town in towns().iter().filter(|_| projector.zoom() > 6.5) {
-        let font = FontId::proportional(if town.thousands >= 100 { 16.0 } else { 12.5 });
-        let name = painter.layout_no_wrap(town.name.to_owned(), font, palette.faint.gamma_multiply(0.75));
-        let area = Rect::from_center_size(on_screen(projector, town.place), name.size());
-        if rect.intersects(area) && taken.iter().all(|other| !other.intersects(area)) {
-            taken.push(area.expand(4.0));
-            painter.galley(area.min, name, palette.faint);
-        }
     }
 }
 

@@ -7,8 +7,8 @@ use super::on_screen;
 use crate::console::focus::{Scene, Thing};
 use crate::console::theme::{Palette, small};
 use crate::console::{drag, words};
-use crate::desk::Commitment;
-use crate::model::{TaskIx, UnitIx};
+use crate::desk::{Activity, Commitment};
+use crate::model::{Place, TaskIx, UnitIx};
 use crate::roadside::Provider;
 
 const REACH: f32 = 11.0;
@@ -93,7 +93,8 @@ pub fn draw_leg(painter: &Painter, [from, to]: [Pos2; 2], stroke: Stroke, is_das
 }
 
 /// Where everything is on the screen in this frame.
-pub struct Layout {
+pub struct Layout<'a> {
+    projector: &'a Projector<'a>,
     events: Vec<Pos2>,
     units: Vec<Pos2>,
     homes: Vec<Pos2>,
@@ -101,26 +102,41 @@ pub struct Layout {
     markers: Vec<(Thing, Pos2)>,
 }
 
-impl Layout {
-    pub fn new(scene: &Scene, projector: &Projector, rect: Rect) -> Self {
+/// In a running shift, a unit at home is shown only from shortly before its shift until the end of it.
+fn is_on_the_road(scene: &Scene, unit: UnitIx) -> bool {
+    let state = scene.state;
+    !(state.is_running
+        && state.is_at_home(unit)
+        && (state.is_off_duty(unit) || state.scenario.units[unit].shift_start.since(scene.clock) > 1800))
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(scene: &Scene, projector: &'a Projector<'a>, rect: Rect) -> Self {
         let scenario = scene.outlook.scenario();
         let events: Vec<Pos2> = scenario.events.iter().map(|event| on_screen(projector, event.position)).collect();
-        let (units, homes): (Vec<Pos2>, Vec<Pos2>) = scenario
-            .units
-            .iter()
-            .map(|unit| (on_screen(projector, unit.position), on_screen(projector, unit.home())))
+        let (units, homes): (Vec<Pos2>, Vec<Pos2>) = scene
+            .state
+            .units()
+            .map(|unit| {
+                (
+                    on_screen(projector, scene.state.position(unit, scene.clock)),
+                    on_screen(projector, scenario.units[unit].home()),
+                )
+            })
             .unzip();
         let contractors = scenario.contractors.iter().enumerate().filter_map(|(index, contractor)| {
             Some((Thing::Provider(Provider::Contractor(index)), on_screen(projector, contractor.position?)))
         });
         let event_markers = TaskIx::all(events.len()).map(|task| (Thing::Event(task), events[task]));
-        let unit_markers = UnitIx::all(units.len()).map(|unit| (Thing::unit(unit), units[unit]));
+        let unit_markers = UnitIx::all(units.len())
+            .filter(|&unit| is_on_the_road(scene, unit))
+            .map(|unit| (Thing::unit(unit), units[unit]));
         let markers = contractors
             .chain(event_markers)
             .chain(unit_markers)
             .filter(|(_, at)| rect.expand(REACH).contains(*at))
             .collect();
-        Self { events, units, homes, markers }
+        Self { projector, events, units, homes, markers }
     }
 
     /// The nearest marker within reach. A dragged event is never its own target.
@@ -137,7 +153,7 @@ impl Layout {
         let is_lit = |thing: Thing| {
             Some(thing) == selected || thing.provider(outlook).is_some_and(|provider| lit.contains(&Some(provider)))
         };
-        let dims = selected.is_some() && scene.focus.drag.is_none();
+        let dims = selected.is_some() && !outlook.is_bare && scene.focus.drag.is_none();
         let strength = |thing: Thing| if dims && !is_lit(thing) { DIMMED } else { 1.0 };
         let is_crowded = self.markers.len() > CROWD;
         let radius = if is_crowded { 3.4 } else { 5.2 };
@@ -194,18 +210,57 @@ impl Layout {
         }
     }
 
+    /// Points that would be closer than a few pixels are left out.
+    fn draw_way(&self, painter: &Painter, way: &[Place], stroke: Stroke, is_dashed: bool) {
+        let mut points: Vec<Pos2> = way.iter().map(|&place| on_screen(self.projector, place)).collect();
+        let end = points.pop();
+        points.dedup_by(|next, kept| next.distance_sq(*kept) < 16.0);
+        points.extend(end);
+        let sight = painter.clip_rect().expand(600.0);
+        if points.iter().all(|&point| sight.contains(point)) {
+            painter.extend(if is_dashed {
+                Shape::dashed_line(&points, stroke, 6.0, 4.0)
+            } else {
+                vec![Shape::line(points, stroke)]
+            });
+        } else {
+            points.windows(2).for_each(|ends| draw_leg(painter, [ends[0], ends[1]], stroke, is_dashed));
+        }
+    }
+
     /// Of a tour that is not lit, only the next leg is drawn in full strength, and the way home not at all.
     fn draw_tour(&self, painter: &Painter, scene: &Scene, unit: UnitIx, is_lit: bool, strength: f32, is_crowded: bool) {
         let (colour, mut from) = (scene.palette.tour(unit), self.units[unit]);
-        for (position, &task) in scene.outlook.solution.tours()[unit].tasks.iter().enumerate() {
+        let (ways, tasks) =
+            (scene.outlook.ways.get().map(|ways| &ways[unit]), &scene.outlook.solution.tours()[unit].tasks);
+        let leg = |position: usize, ends: [Pos2; 2], stroke, is_dashed| match ways {
+            Some(ways) => self.draw_way(painter, &ways[position], stroke, is_dashed),
+            None => draw_leg(painter, ends, stroke, is_dashed),
+        };
+        // The plan has a driving unit at its goal already, so what is left of that drive is drawn apart.
+        if let Activity::Driving { to, event, .. } = &scene.state.crews[unit].activity {
+            let way = scene.state.scenario.travel.way(scene.state.scenario.units[unit].position, *to);
+            let ahead = (0..way.len())
+                .min_by_key(|&point| on_screen(self.projector, way[point]).distance_sq(from) as u32)
+                .filter(|_| way.len() > 2);
+            let rest = [&[scene.state.position(unit, scene.clock)], &way[ahead.unwrap_or(1)..]].concat();
+            self.draw_way(
+                painter,
+                &rest,
+                Stroke::new(if event.is_some() { 2.2 } else { 1.0 }, colour.gamma_multiply(strength)),
+                false,
+            );
+            from = on_screen(self.projector, *to);
+        }
+        for (position, &task) in tasks.iter().enumerate() {
             let is_accepted = scene.outlook.events[task].commitment == Commitment::Accepted;
             let (width, fade) = match (is_lit, position == 0 || is_accepted) {
                 (true, _) => (2.6, 1.0),
                 (false, true) => (if is_crowded { 1.1 } else { 1.7 }, 0.9),
                 (false, false) => (1.0, 0.42),
             };
-            draw_leg(
-                painter,
+            leg(
+                position,
                 [from, self.events[task]],
                 Stroke::new(width, colour.gamma_multiply(fade * strength)),
                 !is_accepted,
@@ -214,9 +269,12 @@ impl Layout {
         }
         let home = self.homes[unit];
         if is_lit {
-            draw_leg(painter, [from, home], Stroke::new(1.0, colour.gamma_multiply(0.6)), true);
+            leg(tasks.len(), [from, home], Stroke::new(1.0, colour.gamma_multiply(0.6)), true);
         }
-        if (is_lit || !is_crowded) && painter.clip_rect().contains(home) && home.distance(self.units[unit]) > 3.0 {
+        if (is_lit || !(is_crowded || scene.state.is_running))
+            && painter.clip_rect().contains(home)
+            && home.distance(self.units[unit]) > 3.0
+        {
             Symbol::Home.draw(
                 painter,
                 home,
@@ -248,13 +306,18 @@ fn draw_marker(
             if matches!(event.provider, Some(Provider::Contractor(_))) {
                 Symbol::Contractor.draw(painter, at + vec2(radius, radius) * 1.1, 0.5 * radius, colour, scene.palette);
             }
-            (if event.provider.is_some() { symbol } else { Symbol::Deferred }, event.is_overridden)
+            (if event.provider.is_some() || outlook.is_bare { symbol } else { Symbol::Deferred }, event.is_overridden)
         }
-        Thing::Provider(Provider::Unit(unit)) if outlook.scenario().units[unit].out_of_service => {
+        Thing::Provider(Provider::Unit(unit)) if scene.state.scenario.units[unit].out_of_service => {
             Symbol::Unit.draw(painter, at, radius, scene.palette.raised, scene.palette);
             (Symbol::Deferred, false)
         }
-        Thing::Provider(Provider::Unit(unit)) => (Symbol::Unit, outlook.case.instance.restrictions.is_locked(unit)),
+        Thing::Provider(Provider::Unit(unit)) => {
+            if matches!(scene.state.crews[unit].activity, Activity::OnScene(_)) {
+                painter.circle_stroke(at, 1.9 * radius, Stroke::new(1.5, colour));
+            }
+            (Symbol::Unit, outlook.case.instance.restrictions.is_locked(unit))
+        }
         Thing::Provider(Provider::Contractor(_)) => (Symbol::Contractor, false),
     };
     symbol.draw(painter, at, radius, colour, scene.palette);

@@ -3,6 +3,7 @@
 mod base;
 mod legend;
 mod markers;
+mod offline;
 mod tiles;
 
 use egui::{DragPanButtons, Pos2, Rect, Response, Ui, UiBuilder, vec2};
@@ -13,8 +14,8 @@ use self::markers::Layout;
 use self::tiles::TileLayer;
 use super::action::Action;
 use super::focus::{Intent, Scene, Selection, Thing};
-use super::{Launch, drag, words};
-use crate::desk::Gesture;
+use super::{drag, words};
+use crate::desk::{Fact, Gesture};
 use crate::model::Place;
 use crate::roadside::Unit;
 
@@ -42,10 +43,10 @@ fn under(projector: &Projector, pointer: Pos2) -> Place {
 }
 
 impl MapPanel {
-    pub fn new(launch: Launch) -> Self {
+    pub fn new(tile_cache: std::path::PathBuf, tile_url: Option<String>) -> Self {
         Self {
             memory: MapMemory::default(),
-            tiles: TileLayer::new(launch),
+            tiles: TileLayer::new(tile_cache, tile_url),
             must_fit: true,
             fitted_to: None,
             is_over_handle: false,
@@ -68,8 +69,12 @@ impl MapPanel {
 
     fn fit_to(&mut self, scene: &Scene, size: egui::Vec2) {
         let northing = |lat: f64| lat.clamp(-85.0, 85.0).to_radians().tan().asinh().to_degrees();
+        // Where a simulation's calls will be is no secret worth a map that keeps jumping.
+        let cues = scene.state.script.iter().flat_map(|script| &script.cues);
+        let to_come =
+            cues.filter_map(|cue| if let Fact::Call(event) = &cue.fact { Some(event.position) } else { None });
         let points: MultiPoint =
-            scene.outlook.scenario().places().map(|place| (place.lon, northing(place.lat))).collect();
+            scene.state.scenario.places().chain(to_come).map(|place| (place.lon, northing(place.lat))).collect();
         let Some(bounds) = points.bounding_rect() else { return self.zoom_by(11.0 - self.memory.zoom()) };
         let room = (size - vec2(70.0, 90.0)).max(vec2(50.0, 50.0));
         let pixels_per_degree = (f64::from(room.x) / bounds.width()).min(f64::from(room.y) / bounds.height());
@@ -85,23 +90,24 @@ impl MapPanel {
             self.fit_to(scene, rect.size());
         }
         ui.painter().rect_filled(rect, 0.0, scene.palette.land);
-        let has_tiles = self.tiles.prepare(ui.ctx(), &scene.view.settings.tile_url);
+        let has_tiles = self.tiles.prepare(ui.ctx(), scene);
         let credit = self.tiles.caption();
         let pans = if self.is_over_handle || scene.focus.drag.is_some() {
             DragPanButtons::MIDDLE
         } else {
             DragPanButtons::PRIMARY | DragPanButtons::MIDDLE
         };
-        let mut map = Map::new(None, &mut self.memory, walkers::lat_lon(MANNHEIM.lat, MANNHEIM.lon))
+        let [offline, online] = self.tiles.layers();
+        let mut map = Map::new(offline, &mut self.memory, walkers::lat_lon(MANNHEIM.lat, MANNHEIM.lon))
             .zoom_with_ctrl(false)
             .drag_pan_buttons(pans);
-        if let Some(tiles) = self.tiles.layer() {
+        if let Some(tiles) = online {
             map = map.with_layer(tiles, if ui.visuals().dark_mode { 0.3 } else { 0.6 });
         }
         let shown = map.show(ui, |ui, response, projector, _| {
             let painter = ui.painter().with_clip_rect(rect);
             if !has_tiles {
-                base::draw(&painter, projector, scene.palette);
+                base::draw(&painter, projector, scene);
             }
             let layout = Layout::new(scene, projector, rect);
             let hovered = ui
@@ -113,7 +119,7 @@ impl MapPanel {
             legend::draw(ui, &painter, projector, scene, credit);
             let is_over_handle = interact(ui, response, projector, scene, &layout, hovered);
             let is_out_of_sight = |place: &Place| !rect.contains(on_screen(projector, *place));
-            (is_over_handle, scene.selected().and_then(|thing| thing.place(scene.outlook)).filter(is_out_of_sight))
+            (is_over_handle, scene.selected().and_then(|thing| thing.place(scene)).filter(is_out_of_sight))
         });
         let (is_over_handle, hidden_selection) = shown.inner;
         if !ui.input(|input| input.pointer.primary_down() && !input.pointer.primary_pressed()) {
@@ -151,7 +157,7 @@ fn interact(
         || (response.double_clicked() && hovered.is_none() && scene.is_current())
     {
         scene.focus.is_placing = false;
-        scene.intents.push(Intent::NewEventAt(under(projector, pointer)));
+        scene.intents.push(Intent::NewEventAt(under(projector, pointer), None));
     } else if hovered.is_none() && (response.clicked() || response.secondary_clicked()) {
         scene.focus.selection = None;
     } else {
@@ -169,7 +175,7 @@ fn interact(
             let gesture =
                 match (&what, what.find(scene.outlook).and_then(|thing| thing.provider(scene.outlook)?.unit())) {
                     (Selection::Provider(_), Some(unit)) => {
-                        let (scenario, place) = (scene.outlook.scenario(), under(projector, pointer));
+                        let (scenario, place) = (scene.view.scenario(), under(projector, pointer));
                         let unit = &scenario.units[unit];
                         Some(Gesture::EditUnit(Unit {
                             position: scenario.new_place(place.lat, place.lon),
@@ -180,7 +186,7 @@ fn interact(
                     _ => hovered.and_then(|thing| drag::onto(scene, thing)),
                 };
             drag::aim(scene, gesture);
-            if let Some(place) = what.find(scene.outlook).and_then(|thing| thing.place(scene.outlook)) {
+            if let Some(place) = what.find(scene.outlook).and_then(|thing| thing.place(scene)) {
                 ui.painter()
                     .with_clip_rect(response.rect)
                     .line_segment([on_screen(projector, place), pointer], (1.5, scene.palette.text));
@@ -196,8 +202,11 @@ fn interact(
 }
 
 fn buttons(ui: &mut Ui, scene: &mut Scene, map: Rect) {
-    let mut ui =
-        ui.new_child(UiBuilder::new().max_rect(map.shrink(8.0)).layout(egui::Layout::top_down(egui::Align::Max)));
+    let mut ui = ui.new_child(
+        UiBuilder::new()
+            .max_rect(map.shrink(8.0).with_min_x(map.right() - 42.0))
+            .layout(egui::Layout::top_down(egui::Align::Center)),
+    );
     for (action, text) in [(Action::ZoomIn, "+"), (Action::ZoomOut, "−"), (Action::Fit, "Fit")] {
         let response = action.add(&mut ui, scene, egui::Button::new(text).min_size(vec2(32.0, 24.0)));
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, action.label()));

@@ -1,11 +1,14 @@
 //! Online map tiles, within OpenStreetMap's usage policy: our own User-Agent, a disk cache, credit, no prefetching.
 
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use walkers::sources::{Attribution, TileSource};
 use walkers::{HeaderValue, HttpOptions, HttpTiles, TileId, TilePiece, Tiles};
 
-use crate::console::Launch;
+use super::offline::OfflineTiles;
+use crate::console::focus::Scene;
 
 const USER_AGENT: &str = concat!("Tourdesk/", env!("CARGO_PKG_VERSION"), " (desktop dispatch console)");
 const CREDIT: &str = "© OpenStreetMap contributors";
@@ -24,8 +27,12 @@ impl TileSource for Template {
     }
 
     fn attribution(&self) -> Attribution {
-        Attribution { text: CREDIT, url: "https://www.openstreetmap.org/copyright", logo_light: None, logo_dark: None }
+        attribution()
     }
+}
+
+pub fn attribution() -> Attribution {
+    Attribution { text: CREDIT, url: "https://www.openstreetmap.org/copyright", logo_light: None, logo_dark: None }
 }
 
 /// Counts how many of the tiles asked for in a frame were there.
@@ -54,19 +61,31 @@ impl Tiles for Counted {
 }
 
 pub struct TileLayer {
-    launch: Launch,
+    cache: PathBuf,
+    /// In place of the one in the settings.
+    url: Option<String>,
     counted: Option<Counted>,
+    offline: Option<OfflineTiles>,
     has_tiles: bool,
 }
 
 impl TileLayer {
-    pub fn new(launch: Launch) -> Self {
-        Self { launch, counted: None, has_tiles: false }
+    pub fn new(cache: PathBuf, url: Option<String>) -> Self {
+        Self { cache, url, offline: None, counted: None, has_tiles: false }
     }
 
     /// Returns whether tiles covered most of the map in the last frame.
-    pub fn prepare(&mut self, context: &egui::Context, url_in_settings: &str) -> bool {
-        let url = if self.launch.offline { "" } else { self.launch.tile_url.as_deref().unwrap_or(url_in_settings) };
+    pub fn prepare(&mut self, context: &egui::Context, scene: &Scene) -> bool {
+        let (settings, map) = (&scene.view.settings, scene.outlook.scenario().travel.road_map());
+        self.offline.take_if(|offline| {
+            offline.theme != settings.theme || map.is_none_or(|map| !Arc::ptr_eq(map, &offline.map))
+        });
+        self.offline = self
+            .offline
+            .take()
+            .or_else(|| map.map(|map| OfflineTiles::new(map.clone(), settings.theme, context.clone())));
+        let url = self.url.as_deref().unwrap_or(&settings.tile_url);
+        self.has_tiles = false;
         self.counted.take_if(|counted| {
             counted.url != url || counted.missing_since.is_some_and(|since| since.elapsed() > RETRY_AFTER)
         });
@@ -75,7 +94,7 @@ impl TileLayer {
         }
         let counted = self.counted.get_or_insert_with(|| {
             let options = HttpOptions {
-                cache: Some(self.launch.folder.join("tiles")),
+                cache: Some(self.cache.clone()),
                 user_agent: Some(HeaderValue::from_static(USER_AGENT)),
                 ..Default::default()
             };
@@ -91,12 +110,15 @@ impl TileLayer {
         hits > misses
     }
 
-    pub fn layer(&mut self) -> Option<&mut dyn Tiles> {
-        self.counted.as_mut().map(|counted| counted as &mut dyn Tiles)
+    /// The offline map while there are no online tiles; then the online ones, which must be asked for to arrive.
+    pub fn layers(&mut self) -> [Option<&mut dyn Tiles>; 2] {
+        let offline = self.offline.as_mut().filter(|_| !self.has_tiles);
+        [offline.map(|tiles| tiles as &mut dyn Tiles), self.counted.as_mut().map(|tiles| tiles as &mut dyn Tiles)]
     }
 
     pub fn caption(&self) -> &'static str {
         match &self.counted {
+            _ if self.offline.is_some() && !self.has_tiles => "Offline map © OpenStreetMap contributors",
             None => "Map tiles are off",
             Some(_) if self.has_tiles => CREDIT,
             Some(counted) if counted.missing_since.is_some_and(|since| since.elapsed() >= PATIENCE) => {

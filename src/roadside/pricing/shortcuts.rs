@@ -105,7 +105,7 @@ fn largest_gain(network: &Network, task: TaskIx) -> Leg {
     for unit in network.units() {
         let homeward = network.to_home.row(unit.get());
         let before = network.tasks().map(|from| homeward[from] - network.between.get(from.get(), task.get()));
-        let from_start = network.vehicles[unit].idle_leg - network.leg(unit, None, Some(task));
+        let from_start = network.leg(unit, None, None) - network.leg(unit, None, Some(task));
         gain = gain.max(before.fold(from_start, Leg::max).saturating_sub(homeward[task]));
     }
     gain

@@ -217,7 +217,7 @@ impl<'a> Draft<'a> {
             let (free_at, gap) = (route.states[position].0, &route.gaps[position]);
             let inward = match position.checked_sub(1).map(|before| route.tasks[before]) {
                 // Reading the event's own row spares a cache miss.
-                Some(before) if network.is_metric => onward[before],
+                Some(before) if network.is_symmetric => onward[before],
                 before => network.leg(unit, before, Some(task)),
             };
             self.work += 10;

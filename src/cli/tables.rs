@@ -1,0 +1,89 @@
+//! `tourdesk import` and `tourdesk export`.
+
+use std::path::PathBuf;
+
+use super::output::{check_target, deliver, tell};
+use super::{Failure, RoadArguments, solve};
+use crate::formats::sheets::{self, Content, DateOrder, ImportOptions, Table};
+use crate::formats::{InputError, TourFormat, to_json};
+use crate::{Proposal, roadside};
+
+#[derive(clap::Args)]
+pub struct Import {
+    /// The calls: CSV, TSV or XLSX
+    #[arg(long, value_name = "TABLE")]
+    events: PathBuf,
+    /// The units
+    #[arg(long, value_name = "TABLE")]
+    units: Option<PathBuf>,
+    /// The contractors
+    #[arg(long, value_name = "TABLE")]
+    contractors: Option<PathBuf>,
+    /// The instant of the snapshot [default: the first call]
+    #[arg(long, value_name = "INSTANT")]
+    now: Option<String>,
+    /// For times without an offset, such as Europe/Berlin [default: the offset of --now, or this computer's zone]
+    #[arg(long, value_name = "NAME")]
+    time_zone: Option<String>,
+    /// For dates such as 12/01/2026, where the tables do not show it
+    #[arg(long, value_enum)]
+    date_order: Option<DateOrder>,
+    /// Write the scenario here, not to standard output
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+pub fn import(arguments: &Import) -> Result<(), Failure> {
+    let paths = [Some(&arguments.events), arguments.units.as_ref(), arguments.contractors.as_ref()];
+    paths.into_iter().flatten().try_for_each(|path| check_target(arguments.out.as_deref(), path))?;
+    let tables = paths
+        .into_iter()
+        .zip(Content::ALL)
+        .filter_map(|(path, content)| Some(Table::read(path?, content)))
+        .collect::<Result<Vec<_>, _>>()?;
+    let mut options =
+        ImportOptions { now: None, time_zone: arguments.time_zone.clone(), date_order: arguments.date_order };
+    options.now = arguments
+        .now
+        .as_deref()
+        .map(|text| options.instant(text))
+        .transpose()
+        .map_err(|cause: String| InputError::new("--now", cause))?;
+    let imported = sheets::import(&tables.iter().collect::<Vec<_>>(), &options)?;
+    imported.notes.iter().for_each(|note| tell(format_args!("note: {note}")));
+    super::output::warn(&imported.warnings);
+    deliver(to_json(&imported.scenario), arguments.out.as_deref())
+}
+
+#[derive(clap::Args)]
+pub struct Export {
+    /// The scenario
+    file: PathBuf,
+    /// The plan
+    plan: PathBuf,
+    /// [default: by the ending of --out, or else csv]
+    #[arg(long, value_enum)]
+    format: Option<TourFormat>,
+    #[command(flatten)]
+    roads: RoadArguments,
+    /// Write the tours here, not to standard output
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+pub fn export(arguments: &Export) -> Result<(), Failure> {
+    [&arguments.file, &arguments.plan]
+        .into_iter()
+        .try_for_each(|input| check_target(arguments.out.as_deref(), input))?;
+    let case = solve::load(&arguments.file, &arguments.roads)?.0;
+    let (plan, violations) = roadside::review(&case, &Proposal::load(&arguments.plan)?.0);
+    if let Some(first) = violations.first() {
+        return Err(InputError::new(
+            &arguments.plan.display().to_string(),
+            format_args!("the plan does not fit the scenario: {first}"),
+        )
+        .into());
+    }
+    let format = arguments.format.or(arguments.out.as_deref().and_then(TourFormat::of)).unwrap_or(TourFormat::Csv);
+    deliver(format.write(&case.ground, &plan).map_err(Failure::Other)?, arguments.out.as_deref())
+}

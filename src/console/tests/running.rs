@@ -1,0 +1,154 @@
+//! Live and simulated shifts, roads, spreadsheets, and training.
+
+use super::*;
+use crate::office::Pace;
+
+impl Bench {
+    fn menu(&mut self, menu: &str, item: &str) {
+        let title = self.harness.get_all_by_label(menu).next().unwrap().rect().center();
+        self.click_at(title, PointerButton::Primary);
+        let entry = self.harness.get_all_by_label_contains(item).last().unwrap().rect().center();
+        self.click_at(entry, PointerButton::Primary);
+    }
+
+    fn play_fast(&mut self) {
+        (0..5).for_each(|_| self.key(Key::PageUp));
+    }
+}
+
+#[test]
+fn a_simulation_steps_plays_and_replays() {
+    let mut bench = Bench::two_vans();
+    bench.click("Accept north → crash");
+    bench.logs("Accept crash for north");
+    bench.key(Key::Period);
+    bench.logs("north is on scene at crash");
+    bench.sees("could have left for battery");
+    bench.select("south");
+    bench.key(Key::B);
+    bench.logs("south has broken down until 08:52");
+    bench.play_fast();
+    bench.key(Key::U);
+    bench.key(Key::Space);
+    bench.until("the last call", |bench| {
+        bench.view().figures.served == 3 && bench.view().stage.state.first_unfinished_dispatch().is_none()
+    });
+    bench.key(Key::Space);
+    bench.until("the pause", |bench| bench.view().pace == Pace::Paused);
+
+    bench.key(Key::Num5);
+    bench.click("Hindsight");
+    bench.sees("more than perfect foresight");
+    let slider = bench.harness.get_by_role(egui::Role::Slider).rect();
+    bench.click_at(slider.left_center() + vec2(12.0, 0.0), PointerButton::Primary);
+    bench.sees("Replay: the shift as it was at 08:0");
+    assert!(bench.view().replay.as_ref().unwrap().state.endings.len() < 2);
+    bench.click("Compare policies");
+    bench.click("Play the day with each");
+    bench.until("five runs", |bench| bench.view().study.runs.len() == 5);
+}
+
+#[test]
+fn live_work_by_hand() {
+    let mut bench = Bench::two_vans();
+    bench.menu("Shift", "Go live");
+    bench.sees("● live");
+    bench.click("Accept south → battery");
+    bench.logs("Accept battery for south");
+    for summary in ["south is en route to battery", "south is on scene at battery", "south is done at battery"] {
+        bench.select("south");
+        bench.key(Key::S);
+        bench.logs(summary);
+    }
+}
+
+#[test]
+fn a_road_map_gives_times_a_base_map_and_streets_and_is_missed_when_gone() {
+    let mut bench = Bench::two_vans();
+    let (by_crow, map) = (bench.view().outlook().plan.cost, bench.folder.path().join("town.osm.pbf"));
+    std::fs::copy(fixture("grid-town.osm.pbf"), &map).unwrap();
+    bench.menu("File", "Open road map");
+    bench.enter(map.to_str().unwrap());
+    bench.sees("Offline map © OpenStreetMap contributors");
+    bench.settle();
+    assert!(bench.view().outlook().plan.cost != by_crow && bench.view().outlook().ways.get().unwrap()[0][0].len() > 4);
+    bench.select("Avenue 7");
+    bench.sees("New event E4");
+    bench.key(Key::Enter);
+    bench.logs("Add E4");
+    assert_eq!(bench.view().scenario().events[3].label.as_deref(), Some("Avenue 7, Gridtown"));
+
+    let (folder, saved, on_roads) =
+        (bench.folder.clone(), bench.view().saved_at.clone(), bench.view().outlook().plan.cost);
+    drop(bench);
+    assert_eq!(Bench::launch(folder.clone(), saved.clone(), None, Worker::spawn).view().outlook().plan.cost, on_roads);
+    std::fs::remove_file(map).unwrap();
+    Bench::launch(folder, saved, None, Worker::spawn).sees("This shift's roads are missing");
+}
+
+#[test]
+fn pasted_rows_are_previewed_mapped_and_imported() {
+    let mut bench = Bench::two_vans();
+    bench.press(Modifiers::COMMAND, Key::I);
+    bench
+        .harness
+        .event(egui::Event::Paste("Ticket\tLatitude\tEastings\tcall_time\n=A1\t49,5\t8,5\t2026-01-12 07:50\n".into()));
+    bench.sees("there is no column for `lon`");
+    bench.click("Read Eastings as");
+    bench.click("lon");
+    bench.sees("Ready: 1 calls");
+    bench.click("Import");
+    bench.until("the import", |bench| bench.view().opening == 1);
+    assert_eq!(
+        (bench.view().scenario().events[0].id.as_str(), bench.view().scenario().events[0].position.lon),
+        ("=A1", 8.5)
+    );
+    bench.menu("File", "Export tours as CSV");
+    assert!(std::fs::read_to_string(bench.save("tours.csv")).unwrap().contains(",'=A1,"));
+}
+
+#[test]
+fn a_drill_from_briefing_to_debrief_and_back() {
+    let mut bench = Bench::open(None);
+    bench.click("Training");
+    bench.click("First calls");
+    bench.sees("Hints on request");
+    bench.fill("Trainee", "Trainee 1");
+    bench.until("the start", |bench| bench.view().pace != Pace::Paused);
+    bench.key(Key::Space);
+    bench.key(Key::I);
+    bench.sees("Hint: give E1 to");
+    assert!(bench.view().outlook().suggestions.is_empty());
+    bench.select("E1");
+    bench.key(Key::G);
+    bench.key(Key::ArrowDown);
+    bench.key(Key::Enter);
+    bench.until("the order", |bench| {
+        bench.view().next_undo.as_ref().is_some_and(|summary| summary.starts_with("Accept E1 for"))
+    });
+    bench.click("Debrief");
+    bench.sees("Your costliest decisions");
+    assert!(matches!(&bench.view().attempts[..], [only] if only.trainee == "Trainee 1" && only.hints == 1));
+    assert_eq!(crate::training::Attempt::all(bench.folder.path()), **bench.view().attempts);
+    bench.click("Export debrief…");
+    assert!(std::fs::read_to_string(bench.save("debrief.html")).unwrap().contains("Trainee 1"));
+    bench.click("Try again from here");
+    bench.sees("You are back at");
+    assert!(bench.view().scenario().overrides.is_empty());
+}
+
+#[test]
+fn the_guided_tour_shows_an_override_and_a_day_and_presentation_mode_hides_the_panels() {
+    let mut bench = Bench::open(None);
+    bench.click("Guided tour");
+    bench.sees("The gap closes");
+    (0..2).for_each(|_| bench.click("Next"));
+    bench.until("the override's cost", |bench| !bench.view().override_prices.is_empty());
+    bench.click("Next");
+    bench.until("a served call", |bench| bench.view().figures.served > 0);
+    bench.click("Skip the tour");
+    bench.until("the demo", |bench| bench.view().pace == Pace::Paused && bench.view().log.is_empty());
+    bench.key(Key::F11);
+    bench.sees("Gap chart");
+    assert!(!bench.has_text("Suggestions") && !bench.folder.path().join("shifts").exists());
+}

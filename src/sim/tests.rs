@@ -1,0 +1,138 @@
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use proptest::{prop_assert, prop_assert_eq, proptest};
+
+use super::*;
+use crate::desk::{Command, Desk, Disturbances, Fact};
+use crate::engine::Cancel;
+use crate::model::Place;
+use crate::roadside::testing::{awkward_case, seeded};
+use crate::roadside::{LoadClass, Options, Scenario, generate};
+
+fn stormy(seed: u64) -> Disturbances {
+    Disturbances { seed, longer_service: true, traffic: true, breakdowns: true, cancellations: true, declines: true }
+}
+
+fn played(scenario: &Scenario, strategy: Strategy, disturbances: Disturbances) -> Simulation {
+    let mut desk = Desk::new(scenario.clone());
+    desk.apply(&Command::Fact(scenario.now, Fact::Begin(Arc::new(world::script(scenario, disturbances))))).unwrap();
+    let mut simulation = Simulation::new(desk, strategy, Options::repeatable(4));
+    simulation.run(&Cancel::default(), |_| {}).unwrap();
+    simulation
+}
+
+fn morning(seed: u64) -> Scenario {
+    let mut scenario = generate(LoadClass::Hindsight, seed, Some(36), Some(3));
+    scenario.contractors.truncate(seed as usize % 2);
+    scenario
+}
+
+fn assert_is_physically_possible(scenario: &Scenario, report: &Report) {
+    let mut ended: Vec<&String> =
+        report.visits.iter().map(|visit| &visit.event).chain(&report.unserved).chain(&report.cancelled).collect();
+    let mut called: Vec<&String> = scenario.events.iter().map(|event| &event.id).collect();
+    ended.sort();
+    called.sort();
+    assert_eq!(ended, called, "each call ends exactly once");
+
+    let mut last: BTreeMap<&str, _> = scenario
+        .units
+        .iter()
+        .map(|unit| (unit.id.as_str(), (unit.position, unit.shift_start.max(scenario.now))))
+        .collect();
+    for visit in &report.visits {
+        let event = scenario.events.iter().find(|event| event.id == visit.event).unwrap();
+        assert!(visit.start.since(event.release) >= 0 && visit.start.since(visit.dispatched) >= 0);
+        let is_known_early =
+            event.booked_ahead || scenario.overrides.iter().any(|rule| rule.events().contains(&event.id));
+        assert!(visit.dispatched.since(event.release) >= 0 || is_known_early);
+        let Some(unit) = scenario.units.iter().find(|unit| unit.id == visit.by) else { continue };
+        let (place, free) = last.insert(&unit.id, (event.position, visit.end)).unwrap();
+        assert!(
+            visit.dispatched.since(free) >= 0 && event.missing_skill(&unit.skills).is_none(),
+            "{} is in two places",
+            unit.id
+        );
+        let drive = f64::from(scenario.travel.leg(place, event.position)) * unit.travel_factor;
+        assert!(
+            !scenario.travel.is_metric() || visit.start.since(free) as f64 >= drive - 4.0,
+            "{} is too fast",
+            unit.id
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(4))]
+
+    #[test]
+    fn under_every_strategy_no_unit_is_in_two_places_and_each_call_ends_once(seed: u64) {
+        let scenario = morning(seed);
+        for strategy in Strategy::usual() {
+            assert_is_physically_possible(&scenario, &played(&scenario, strategy, stormy(seed)).report());
+        }
+    }
+
+    #[test]
+    fn changing_a_future_call_changes_no_earlier_decision(seed: u64) {
+        let (scenario, mut other) = (morning(seed), morning(seed));
+        let changed = Arc::make_mut(&mut other.events[20]);
+        (changed.position, changed.priority) = (Place::new(49.5, 8.3), 9.0);
+        let known_from = changed.release;
+        other.events.truncate(30);
+        let [ours, theirs] = [&scenario, &other].map(|scenario| {
+            let visits = played(scenario, Strategy::default(), stormy(seed)).report().visits;
+            // A drive that began earlier may still have been cut short by a breakdown, so only arrivals are compared.
+            visits.into_iter().filter(|visit| visit.start.since(known_from) < 0).collect::<Vec<_>>()
+        });
+        prop_assert!(ours.len() > 5);
+        prop_assert_eq!(ours, theirs);
+    }
+
+    #[test]
+    fn hindsight_is_a_relaxation_of_what_was_played(seed: u64, is_stormy: bool) {
+        let scenario = morning(seed);
+        let simulation = played(&scenario, Strategy::default(), if is_stormy { stormy(seed) } else { Disturbances::default() });
+        for window in [[0, 5], [1, 3]].map(|hours| hours.map(|hour| scenario.now.plus(3600 * hour))) {
+            let found = hindsight(&scenario, simulation.desk.state(), window, &Options::repeatable(300), &Cancel::default()).unwrap();
+            prop_assert!(0.0 < found.lower_bound && found.lower_bound <= found.offline_cost && found.offline_cost <= found.played_cost + 1e-6);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn awkward_scenarios_play_to_their_end(seed: u64) {
+        let case = awkward_case(seed, 8, 3);
+        let scenario = Scenario { overrides: case.overrides.clone(), ..case.scenario().clone() };
+        assert_is_physically_possible(&scenario, &played(&scenario, Strategy::default(), stormy(seed)).report());
+    }
+}
+
+#[test]
+fn a_call_that_is_booked_ahead_is_met_at_its_release() {
+    let mut scenario: Scenario = serde_json::from_str(include_str!("../../fixtures/two-vans.json")).unwrap();
+    let release = scenario.now.plus(7200);
+    let waits = [false, true].map(|booked_ahead| {
+        let event = Arc::make_mut(&mut scenario.events[2]);
+        (event.release, event.deadline, event.booked_ahead) = (release, release, booked_ahead);
+        played(&scenario, Strategy::default(), Disturbances::default()).report().visits[2].start.since(release)
+    });
+    assert!(waits[0] > 60 && waits[1] == 0, "{waits:?}");
+}
+
+#[test]
+fn with_nothing_new_the_day_costs_what_the_plan_said() {
+    let scenario: Scenario = serde_json::from_str(include_str!("../../fixtures/two-vans.json")).unwrap();
+    let plan = crate::Scenario::parse("", include_bytes!("../../fixtures/two-vans.json"))
+        .unwrap()
+        .solve(&Options::repeatable(100), None, &Cancel::default(), |_| {})
+        .unwrap();
+    assert!(
+        (played(&scenario, Strategy::default(), Disturbances::default()).report().figures.cost - plan.cost).abs()
+            < 1e-6
+    );
+}
