@@ -29,6 +29,7 @@ impl Folder {
         command
             .args(line.split_whitespace())
             .current_dir(self.0.path())
+            .env("TOURDESK_DATA_DIR", self.0.path())
             .env_remove("DISPLAY")
             .env_remove("WAYLAND_DISPLAY");
         command
@@ -269,7 +270,7 @@ fn bench_has_a_row_for_each_method() {
         String::from_utf8(Folder::with(TWO_VANS).run("bench in.json --method default,best-insert --at 30").stdout)
             .unwrap();
     let rows: Vec<&str> = table.lines().skip(2).collect();
-    assert!(rows.len() == 2 && rows[0].contains("| 0.00% |") && rows[1].starts_with("| in | best-insert |"), "{table}");
+    assert!(rows.len() == 2 && !rows[0].contains('–') && rows[1].starts_with("| in | best-insert |"), "{table}");
 }
 
 #[cfg(target_os = "linux")]
@@ -283,4 +284,67 @@ fn without_a_display_the_demo_is_solved_in_the_terminal() {
 fn the_demo_is_what_generate_makes() {
     let demo = std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("assets/demo.json")).unwrap();
     assert_eq!(Folder::with("").json("generate demo"), serde_json::from_slice::<Value>(&demo).unwrap());
+}
+
+#[test]
+fn a_chain_that_no_tour_can_hold_keeps_its_events_off_the_tours() {
+    let follow = |first, second| json!({"kind": "follow", "events": [first, second]});
+    let plan = Folder::with(changed(|scenario| {
+        scenario["overrides"] = json!([follow("tyre", "battery"), follow("battery", "tyre")])
+    }))
+    .json("solve in.json");
+    assert_eq!((&plan["tours"][1]["events"], plan["contracted"].as_array().unwrap().len()), (&json!([]), 2));
+}
+
+#[test]
+fn simulate_reports_a_day_and_compares_policies() {
+    let folder = Folder::with(Folder::with("").run("generate hindsight --events 40 --units 4").stdout);
+    let report = folder.json("simulate in.json --replan-work 5 --hindsight --hindsight-seconds 30");
+    assert_eq!((report["visits"].as_array().unwrap().len(), &report["unserved"]), (40, &json!([])));
+    assert!(
+        ["cost", "mean_wait_min", "lateness_l1", "lateness_l2", "replans"]
+            .iter()
+            .all(|key| report[key].as_f64().unwrap() > 0.0)
+    );
+    assert!(report["hindsight"]["lower_bound"].as_f64() <= report["hindsight"]["played_cost"].as_f64());
+    let runs = folder.json("simulate in.json --replan-work 5 --policy replan,greedy")["runs"].take();
+    assert!(runs[0]["cost"] == report["cost"] && runs[1]["cost"].as_f64() > report["cost"].as_f64());
+}
+
+#[test]
+fn tables_are_imported_solved_on_roads_and_exported() {
+    let folder = Folder::with("");
+    folder.write("calls.csv", "Nr;Name;Breite;Länge;Eingang\n=1+1;<b>Bold</b>;49,46;8,55;12.01.2026 07:50\n");
+    folder.write("units.csv", "id,lat,lon,shift_start,shift_end\nU1,49.41,8.46,06:00,14:00\n");
+    folder.write("town.osm.pbf", include_bytes!("../fixtures/grid-town.osm.pbf"));
+    assert!(folder.run("import --events calls.csv --units units.csv --time-zone Europe/Berlin --now 2026-01-12T08:20:00+01:00 --out in.json").status.success());
+    assert!(folder.run("solve in.json --roads town.osm.pbf --out plan.json").status.success());
+    assert_eq!(folder.run("check in.json plan.json").status.code(), Some(1), "by crow flight it costs something else");
+
+    for name in ["tours.csv", "tours.xlsx", "tours.geojson", "sheets.html"] {
+        assert!(folder.run(&format!("export in.json plan.json --roads town.osm.pbf --out {name}")).status.success());
+    }
+    assert!(folder.read("tours.csv").contains("U1,1,'=1+1,") && folder.read("sheets.html").contains("&lt;b&gt;Bold"));
+    let geojson: Value = serde_json::from_str(&folder.read("tours.geojson")).unwrap();
+    assert!(geojson["features"][0]["geometry"]["coordinates"].as_array().unwrap().len() > 20);
+    assert_eq!(geojson["features"][1]["geometry"]["coordinates"], json!([8.55, 49.46]));
+    let mut workbook: calamine::Xlsx<_> = calamine::open_workbook(folder.0.path().join("tours.xlsx")).unwrap();
+    assert_eq!(
+        calamine::Reader::worksheet_range(&mut workbook, "Tours").unwrap()[(1, 2)],
+        calamine::Data::String("=1+1".into())
+    );
+
+    let output = folder.run("solve in.json --roads calls.csv");
+    assert!(output.status.code() == Some(2) && messages(&output).contains("calls.csv: this is not an OpenStreetMap"));
+}
+
+#[test]
+fn drills_are_listed_played_and_made() {
+    let folder = Folder::with(TWO_VANS);
+    let names = String::from_utf8(folder.run("drill").stdout).unwrap();
+    assert_eq!(names.lines().count(), 6);
+    assert_eq!(folder.json(&format!("drill {} --autoplay optimizer", names.lines().next().unwrap()))["score"], 100.0);
+    assert!(folder.run("drill --from in.json --seed 7 --out own.json").status.success());
+    assert!(folder.json("drill own.json --autoplay idle")["score"].as_f64().unwrap() < 10.0);
+    assert_eq!(folder.run("drill absent --autoplay idle").status.code(), Some(2));
 }

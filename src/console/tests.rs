@@ -357,6 +357,8 @@ fn reject_marks_what_changed_and_the_overrides_tab_prices_and_lifts() {
     assert!(!bench.tours()[1].contains("battery") && bench.view().changed[1]);
     bench.sees("new");
     bench.key(Key::Num3);
+    bench.sees("costs ");
+    eprintln!("{:?}", bench.harness.query_all_by_label_contains("costs ").map(|n| n.value()).collect::<Vec<_>>());
     bench.sees(&format!("costs {:.1}", bench.view().outlook().plan.cost - free_cost));
     bench.click("Lift forbid battery for south");
     bench.logs("Lift \"forbid battery for south\"");

@@ -41,9 +41,16 @@ impl Footing {
         }
     }
 
-    /// Refuses the edit that led here if it adds an impossible override.
+    /// Refuses the edit that led here if it adds an impossible override, or a chain that no unit could drive.
     pub fn admitting(self, edit: &Edit) -> Result<Self, Refusal> {
-        let Some(flag) = self.flags.iter().find(|flag| edit.added_overrides().any(|rule| *rule == flag.rule)) else {
+        let dead = self.case.dead_chains.iter().filter_map(|conflict| {
+            let mut rivals: Vec<Override> =
+                conflict.culprits.iter().map(|&culprit| self.case.overrides[culprit].clone()).collect();
+            Some(Flag { rule: rivals.pop()?, cause: conflict.cause.clone(), rivals })
+        });
+        let Some(flag) =
+            self.flags.iter().cloned().chain(dead).find(|flag| edit.added_overrides().any(|rule| *rule == flag.rule))
+        else {
             return Ok(self);
         };
         let in_the_way: Vec<Override> =

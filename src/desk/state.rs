@@ -215,7 +215,14 @@ impl State {
                 ..(**details).clone()
             })
         };
-        Scenario { units: self.units().map(as_planned).collect(), ..self.scenario.clone() }
+        // Closed roads can strand a unit; it is then planned as if it were at home.
+        let unstranded = |unit: Arc<Unit>| {
+            let is_stranded = self.is_running
+                && !self.scenario.travel.is_metric()
+                && self.scenario.travel.leg(unit.position, unit.home()) == NO_WAY;
+            if is_stranded { Arc::new(Unit { home: None, ..(*unit).clone() }) } else { unit }
+        };
+        Scenario { units: self.units().map(as_planned).map(unstranded).collect(), ..self.scenario.clone() }
     }
 
     /// A unit whose event is taken away stops where it is.

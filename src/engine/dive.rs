@@ -1,12 +1,12 @@
 //! Diving: lock the tours that the LP likes most, price again, and repeat until the LP is integral.
 
 use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed, knob};
-use super::{Column, Restriction, Server, SolverError};
+use super::{Column, Restriction, Restrictions, Server, SolverError};
 
-pub fn dive(relaxation: &mut Relaxation, root: &Relaxed) -> Result<(), SolverError> {
+pub fn dive(relaxation: &mut Relaxation, mut restrictions: Restrictions, root: &Relaxed) -> Result<(), SolverError> {
     let accuracy =
         Accuracy { tolerance: 0.05, max_rounds: knob("DR", 3.0) as usize, radius: 0.5, purpose: Purpose::Dive };
-    let mut restrictions = relaxation.problem.restrictions().clone();
+
     let (mut certificate, mut support) = (root.certificate.clone(), root.lp.support.clone());
     loop {
         support.retain(|(column, _)| !restrictions.is_locked(column.unit));

@@ -36,6 +36,10 @@ impl Duals {
         &self.prices
     }
 
+    pub fn cuts(&self) -> impl Iterator<Item = Cut> {
+        self.cuts.iter().map(|&(cut, _)| cut)
+    }
+
     pub fn has_no_cuts(&self) -> bool {
         self.cuts.is_empty()
     }

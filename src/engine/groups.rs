@@ -21,6 +21,10 @@ pub struct Guide {
 }
 
 impl Guide {
+    pub fn shortlist(&self) -> &Pool {
+        &self.shortlist
+    }
+
     pub fn new(relaxation: &mut Relaxation, root: &Relaxed) -> Self {
         let (problem, certificate) = (relaxation.problem, root.certificate.clone());
         let shortlist = relaxation.pool.shortlist(&certificate, SHORTLIST, Cost::INFINITY);
@@ -153,6 +157,7 @@ pub fn resolve_group(
         listed_tours: 10_000,
         listing_work: 4 * MILLISECOND,
         cut_rounds: knob("GC", 4.0) as usize,
+        dives_first: true,
     };
     Proof::new(&mut relaxation, scale, &mut ()).run(prices)?;
 

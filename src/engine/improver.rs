@@ -109,8 +109,9 @@ impl<'a> Improver<'a> {
 
     /// Groups grow while they are solved in time and yield nothing, and shrink when they are not solved.
     fn resolve(&mut self, guide: &Guide) -> Result<Work, SolverError> {
-        let slice = self.budget.slice(self.group_work as Work);
-        let rows = self.group_rows as usize;
+        let first = if self.groups.total_work == 0 { knob("HD", 1.0) } else { 1.0 };
+        let slice = self.budget.slice((self.group_work * first * first) as Work);
+        let rows = (self.group_rows * first) as usize;
         let t0 = std::time::Instant::now();
         let resolved = resolve_group(self.problem, &self.board.best(), guide, rows, &mut self.rng, &slice)?;
         let saved = resolved.as_ref().map_or(0.0, |resolved| self.board.offer(&resolved.solution));

@@ -122,6 +122,12 @@ impl<'a> Master<'a> {
         self.cuts.len()
     }
 
+    pub fn has_cut(&self, cut: Cut) -> bool {
+        self.cuts_of_row
+            .get(&cut.rows()[0])
+            .is_some_and(|known| known.iter().any(|&position| self.cuts[position].0 == cut))
+    }
+
     /// The positions of the cuts of which the column covers two rows.
     fn cuts_covered(&self, column: &Column) -> Vec<usize> {
         let mut touched: Vec<usize> =

@@ -4,9 +4,10 @@ use super::ascent::ascend;
 use super::dive::dive;
 use super::groups::Guide;
 use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed, knob};
-use super::tree::Tree;
+use super::tree::{Climber, Tree};
 use super::{MILLISECOND, Phase, SolverError, Work, cuts};
 use crate::model::Cost;
+use std::sync::Arc;
 
 const RECUT: Accuracy = Accuracy { tolerance: 0.02, max_rounds: usize::MAX, radius: 0.2, purpose: Purpose::Root };
 
@@ -16,6 +17,8 @@ pub struct Scale {
     pub listed_tours: usize,
     pub listing_work: Work,
     pub cut_rounds: usize,
+    /// Whether to dive before the cuts as well as after them.
+    pub dives_first: bool,
 }
 
 /// Hears from the search between its steps.
@@ -24,6 +27,8 @@ pub trait Companion {
     fn guide(&mut self, _make: &mut dyn FnMut() -> Guide) {}
 
     fn dived(&mut self) {}
+
+    fn share_tree(&mut self, _tree: &Arc<Tree>) {}
 
     /// A chance to do other work on this thread.
     fn pause(&mut self) -> Result<(), SolverError> {
@@ -53,7 +58,7 @@ impl<'a, 'b> Proof<'a, 'b> {
         let Some(mut root) = self.solve_root(prices)? else { return Ok(()) };
         self.share(&root);
         self.companion.pause()?;
-        if knob("DIVE", 1.0) > 0.0 {
+        if self.scale.dives_first {
             self.dive(&root)?;
         }
         while !budget.is_over() {
@@ -80,11 +85,7 @@ impl<'a, 'b> Proof<'a, 'b> {
         if relaxation.budget.is_over() {
             return Ok(None);
         }
-        let units = crate::model::UnitIx::all(relaxation.problem.unit_count());
-        let count = 3 + knob("INIT", 2.0) as usize * relaxation.problem.task_count() / relaxation.problem.unit_count();
-        let starters =
-            units.flat_map(|unit| relaxation.pool.best(unit, &centre.duals, restrictions, count, relaxation.budget));
-        relaxation.master.add_columns(starters.map(|(column, _)| column))?;
+        relaxation.take_in(restrictions, &centre)?;
         relaxation.solve(
             restrictions,
             &centre,
@@ -97,7 +98,7 @@ impl<'a, 'b> Proof<'a, 'b> {
             return Ok(());
         }
         self.relaxation.board.enter(Phase::Diving);
-        dive(self.relaxation, root)?;
+        dive(self.relaxation, self.relaxation.problem.restrictions().clone(), root)?;
         self.companion.dived();
         self.companion.pause()
     }
@@ -166,13 +167,18 @@ impl<'a, 'b> Proof<'a, 'b> {
     fn branch(&mut self, root: &Relaxed) -> Result<(), SolverError> {
         let (board, budget) = (self.relaxation.board, self.relaxation.budget);
         board.enter(Phase::Branching);
-        let (mut tree, mut cutoff) = (Tree::new(root.certificate.clone()), board.cutoff());
+        let listed = self.relaxation.is_enumerated().then(|| self.relaxation.pool.clone());
+        let (tree, mut climber, mut cutoff) =
+            (Arc::new(Tree::new(root.certificate.clone(), listed)), Climber::default(), board.cutoff());
+        self.companion.share_tree(&tree);
         while !tree.is_finished() && !budget.is_over() && !self.try_listing(root) {
             if board.cutoff() < cutoff {
                 cutoff = board.cutoff();
                 self.relaxation.eliminate(&root.certificate);
             }
-            tree.step(self.relaxation)?;
+            if !tree.step(self.relaxation, &mut climber)? {
+                std::thread::sleep(std::time::Duration::from_micros(200));
+            }
             self.companion.pause()?;
         }
         Ok(())
@@ -190,6 +196,7 @@ pub fn exact_search_alone(problem: &dyn super::Problem, start: super::Solution, 
         listed_tours: if may_list { 100_000 } else { 0 },
         listing_work: 100 * MILLISECOND,
         cut_rounds: 0,
+        dives_first: false,
     };
     Proof::new(&mut relaxation, scale, &mut ()).run(vec![0.0; problem.task_count()]).unwrap();
     board.standing()

@@ -80,6 +80,24 @@ impl<'a> Relaxation<'a> {
         self.master.add_columns(best.tours().iter().cloned()).map(drop)
     }
 
+    /// Gives the master the cuts that the certificate rests on, and the tours that are best under it.
+    pub fn take_in(&mut self, restrictions: &Restrictions, certificate: &Certificate) -> Result<(), SolverError> {
+        self.master.restrict(restrictions)?;
+        let missing: Vec<_> = certificate.duals.cuts().filter(|&cut| !self.master.has_cut(cut)).collect();
+        if !missing.is_empty() {
+            self.master.add_cuts(&missing)?;
+        }
+        let count = 2 + 2 * self.problem.task_count() / self.problem.unit_count();
+        let best = UnitIx::all(self.problem.unit_count())
+            .flat_map(|unit| self.pool.best(unit, &certificate.duals, restrictions, count, self.budget));
+        self.master.add_columns(best.map(|(column, _)| column)).map(drop)
+    }
+
+    /// From here on only these tours are priced.
+    pub fn use_listed(&mut self, listed: Pool) {
+        (self.pool, self.pricer) = (listed, None);
+    }
+
     /// Prices from the pool, then lets the pricer look for anything better.
     pub fn price(&mut self, duals: Duals, restrictions: &Restrictions, count: usize) -> Round {
         let units = UnitIx::all(self.problem.unit_count());
@@ -252,9 +270,9 @@ impl<'a> Relaxation<'a> {
         let margin = self.board.best().cost() - root.bound;
         let (columns, complete) = self.list(root, margin, count, effort);
         if complete {
-            self.pool = Pool::new(self.problem.unit_count());
-            columns.iter().chain(self.board.best().tours()).for_each(|column| self.pool.add(column));
-            self.pricer = None;
+            let mut listed = Pool::new(self.problem.unit_count());
+            columns.iter().chain(self.board.best().tours()).for_each(|column| listed.add(column));
+            self.use_listed(listed);
         }
         complete
     }

@@ -8,6 +8,7 @@ use super::groups::Guide;
 use super::improver::Improver;
 use super::proof::{Companion, Proof, Scale};
 use super::relaxation::{Relaxation, knob};
+use super::tree::{Climber, Tree};
 use super::*;
 use crate::model::{Cost, UnitIx};
 
@@ -24,19 +25,28 @@ pub struct Memory {
     pub columns: Vec<Column>,
 }
 
-#[derive(Default)]
-struct SharedGuide(Mutex<Option<Arc<Guide>>>);
+/// The newest of something that the exact search hands to the other threads.
+struct Slot<T>(Mutex<Option<Arc<T>>>);
 
-impl SharedGuide {
-    fn get(&self) -> Option<Arc<Guide>> {
+impl<T> Slot<T> {
+    fn get(&self) -> Option<Arc<T>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
+
+    fn set(&self, value: Arc<T>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(value);
+    }
+}
+
+struct Shared {
+    guide: Slot<Guide>,
+    tree: Slot<Tree>,
 }
 
 /// Improves plans on the exact search's own thread, between its steps.
 struct Interleaved<'a> {
     improver: Improver<'a>,
-    guide: &'a SharedGuide,
+    shared: &'a Shared,
     proof_budget: &'a Budget<'a>,
     board: &'a Board<'a>,
     /// Whether no other thread improves plans.
@@ -49,8 +59,11 @@ struct Interleaved<'a> {
 
 impl Companion for Interleaved<'_> {
     fn guide(&mut self, make: &mut dyn FnMut() -> Guide) {
-        let guide = Arc::new(make());
-        *self.guide.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(guide);
+        self.shared.guide.set(Arc::new(make()));
+    }
+
+    fn share_tree(&mut self, tree: &Arc<Tree>) {
+        self.shared.tree.set(tree.clone());
     }
 
     fn dived(&mut self) {
@@ -58,17 +71,14 @@ impl Companion for Interleaved<'_> {
     }
 
     fn pause(&mut self) -> Result<(), SolverError> {
-        let (standing, spent) = (self.board.standing(), self.proof_budget.spent());
-        let is_far =
-            standing.lower_bound.is_some_and(|bound| crate::model::gap(standing.solution.cost(), bound) > WIDE_GAP);
+        let spent = self.proof_budget.spent();
         let proof_work = spent - std::mem::replace(&mut self.proof_work, spent);
-        // A wide gap that the root has not closed is mostly the plan's, and no tree will close it.
-        self.owed += if self.is_alone || (is_far && spent > 2000 * MILLISECOND) { proof_work } else { 0 };
+        self.owed += if self.is_alone || (is_far(self.board) && spent > 2000 * MILLISECOND) { proof_work } else { 0 };
         let due = self.owed;
         // While plans improve readily, that closes the gap faster than the proof would.
         let mut patience = if std::mem::take(&mut self.has_dived) { knob("PAT", 3.0) as usize } else { 0 };
         while (patience > 0 || self.improver.work_done() < due) && !self.proof_budget.is_over() {
-            let improved = self.improver.step(self.guide.get().as_deref())?;
+            let improved = self.improver.step(self.shared.guide.get().as_deref())?;
             patience = if improved { knob("PAT", 3.0) as usize } else { patience.saturating_sub(1) };
         }
         Ok(())
@@ -101,15 +111,11 @@ pub fn solve(
         board.prove(board.best().cost());
         return Ok(memory);
     }
-    let guide = SharedGuide::default();
+    let shared = Shared { guide: Slot(Mutex::default()), tree: Slot(Mutex::default()) };
     std::thread::scope(|scope| {
-        let guide = &guide;
+        let shared = &shared;
         let helpers: Vec<_> = (1..threads as u64)
-            .map(|helper| {
-                scope.spawn(move || {
-                    help(Improver::new(problem, board, budget, seed.wrapping_add(helper)), guide, budget)
-                })
-            })
+            .map(|helper| scope.spawn(move || help(problem, board, budget, shared, seed.wrapping_add(helper))))
             .collect();
         let remembered = {
             let _end = EndOnExit(budget);
@@ -125,7 +131,7 @@ pub fn solve(
 
             let mut companion = Interleaved {
                 improver,
-                guide,
+                shared,
                 proof_budget: &proof_budget,
                 board,
                 is_alone: threads == 1,
@@ -142,18 +148,47 @@ pub fn solve(
     })
 }
 
-fn help(mut improver: Improver, guide: &SharedGuide, budget: &Budget) -> Result<(), SolverError> {
+/// Improves plans; and the longer that has yielded nothing, the more it works on the tree instead.
+fn help(problem: &dyn Problem, board: &Board, budget: &Budget, shared: &Shared, seed: u64) -> Result<(), SolverError> {
     let _end = EndOnExit(budget);
-    let began = std::time::Instant::now();
+    let (mut improver, began, tree_budget) =
+        (Improver::new(problem, board, budget, seed), std::time::Instant::now(), budget.slice(Work::MAX));
+    let (mut climber, mut relaxation, mut tree_credit) = (Climber::default(), None, 0);
     while !budget.is_over() {
+        let guide = shared.guide.get();
+        if let Some((tree, guide)) = shared.tree.get().zip(guide.as_ref()).filter(|_| tree_credit > tree_budget.spent())
+        {
+            if relaxation.is_none() {
+                let Some(pricer) = problem.pricer(1, budget) else { break };
+                relaxation.insert(Relaxation::new(problem, pricer, board, &tree_budget)?).pool =
+                    guide.shortlist().clone();
+            }
+            if let Some(relaxation) = &mut relaxation {
+                if let Some(listed) = tree.listed.as_ref().filter(|_| !relaxation.is_enumerated()) {
+                    relaxation.use_listed(listed.clone());
+                }
+                if tree.step(relaxation, &mut climber)? {
+                    continue;
+                }
+            }
+        }
         // Until the root LP is solved, pricing has the first claim on the cores.
-        let allowance = 60 * MILLISECOND + began.elapsed().as_nanos() as Work / 2;
-        match guide.get() {
-            None if improver.work_done() > allowance => std::thread::sleep(Duration::from_millis(2)),
-            guide => drop(improver.step(guide.as_deref())?),
+        let (before, allowance) = (improver.work_done(), 60 * MILLISECOND + began.elapsed().as_nanos() as Work / 2);
+        if guide.is_none() && before > allowance {
+            std::thread::sleep(Duration::from_millis(2));
+        } else if improver.step(guide.as_deref())? || is_far(board) || shared.tree.get().is_none() {
+            tree_credit = tree_budget.spent();
+        } else {
+            tree_credit += (knob("TS", 2.0) * (improver.work_done() - before) as f64) as Work;
         }
     }
     Ok(())
+}
+
+/// A wide gap that the root has not closed is mostly the plan's, and no tree will close it.
+fn is_far(board: &Board) -> bool {
+    let standing = board.standing();
+    standing.lower_bound.is_some_and(|bound| crate::model::gap(standing.solution.cost(), bound) > WIDE_GAP)
 }
 
 fn prove(
@@ -172,7 +207,13 @@ fn prove(
     prices.iter_mut().zip(&memory.prices).for_each(|(price, known)| *price = known.unwrap_or(*price));
 
     let ascent_steps = if memory.prices.is_empty() { knob("STEPS", 25.0) as usize } else { 5 };
-    let scale = Scale { ascent_steps, listed_tours: 600_000, listing_work: 3000 * MILLISECOND, cut_rounds: 50 };
+    let scale = Scale {
+        ascent_steps,
+        listed_tours: 600_000,
+        listing_work: 3000 * MILLISECOND,
+        cut_rounds: 50,
+        dives_first: knob("DIVE", 1.0) > 0.0,
+    };
     Proof::new(&mut relaxation, scale, companion).run(prices)?;
 
     let Some(prices) = board.standing().prices else { return Ok(memory) };

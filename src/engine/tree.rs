@@ -1,10 +1,12 @@
-//! The branch-and-bound tree, searched lowest bound first.
+//! The branch-and-bound tree, searched lowest bound first by any number of threads, each with a master of its own.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::branching::Brancher;
+use super::dive::dive;
+use super::pool::Pool;
 use super::relaxation::{Accuracy, Purpose, Relaxation, knob};
-use super::{Certificate, Restriction, SolverError, cuts};
+use super::{Certificate, Restriction, SolverError, Work, cuts};
 use crate::model::Cost;
 
 const NODE: Accuracy = Accuracy { tolerance: 0.02, max_rounds: usize::MAX, radius: 1.0, purpose: Purpose::Node };
@@ -14,51 +16,88 @@ struct Node {
     parent: Arc<Certificate>,
 }
 
-pub struct Tree {
+struct Frontier {
     /// By falling bound.
     open: Vec<Node>,
+    /// The bounds of the nodes that are being worked on.
+    taken: Vec<Cost>,
     /// The lowest bound of any closed node.
     closed_bound: Cost,
+}
+
+pub struct Tree {
+    frontier: Mutex<Frontier>,
+    /// Every tour that matters, if they have been listed.
+    pub listed: Option<Pool>,
+}
+
+/// What one thread keeps from node to node.
+#[derive(Default)]
+pub struct Climber {
     brancher: Brancher,
+    node_work: Work,
+    dive_work: Work,
 }
 
 impl Tree {
-    pub fn new(root: Certificate) -> Self {
+    pub fn new(root: Certificate, listed: Option<Pool>) -> Self {
         let open = vec![Node { decisions: Vec::new(), parent: Arc::new(root) }];
-        Self { open, closed_bound: Cost::INFINITY, brancher: Brancher::default() }
+        Self { frontier: Mutex::new(Frontier { open, taken: Vec::new(), closed_bound: Cost::INFINITY }), listed }
+    }
+
+    fn frontier(&self) -> MutexGuard<'_, Frontier> {
+        self.frontier.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn is_finished(&self) -> bool {
-        self.open.is_empty()
+        let frontier = self.frontier();
+        frontier.open.is_empty() && frontier.taken.is_empty()
     }
 
-    /// Works on one node, and posts the tree's bound.
-    pub fn step(&mut self, relaxation: &mut Relaxation) -> Result<(), SolverError> {
-        let Some(node) = self.open.pop() else { return Ok(()) };
-        for child in self.expand(relaxation, node)? {
-            let position = self.open.partition_point(|other| other.parent.bound >= child.parent.bound);
-            self.open.insert(position, child);
+    /// Works on one node, and posts the tree's bound. Returns false if none is free just now.
+    pub fn step(&self, relaxation: &mut Relaxation, climber: &mut Climber) -> Result<bool, SolverError> {
+        let (node, bound) = {
+            let mut frontier = self.frontier();
+            let Some(node) = frontier.open.pop() else { return Ok(false) };
+            let bound = node.parent.bound;
+            frontier.taken.push(bound);
+            (node, bound)
+        };
+        let successors =
+            if bound >= relaxation.board.cutoff() { Vec::new() } else { climber.expand(relaxation, node)? };
+
+        let mut frontier = self.frontier();
+        if let Some(position) = frontier.taken.iter().position(|&taken| taken == bound) {
+            frontier.taken.swap_remove(position);
         }
-        let open_bound = self.open.last().map_or(Cost::INFINITY, |node| node.parent.bound);
+        if successors.is_empty() {
+            frontier.closed_bound = frontier.closed_bound.min(bound);
+        }
+        for node in successors {
+            let position = frontier.open.partition_point(|other| other.parent.bound >= node.parent.bound);
+            frontier.open.insert(position, node);
+        }
+        let lowest_open = frontier.open.last().map(|node| node.parent.bound);
+        let lowest = frontier.taken.iter().copied().chain(lowest_open).fold(frontier.closed_bound, Cost::min);
+        drop(frontier);
         relaxation.board.update(|standing| standing.nodes += 1);
-        relaxation.board.prove(open_bound.min(self.closed_bound));
-        Ok(())
+        relaxation.board.prove(lowest);
+        Ok(true)
     }
+}
 
-    /// The nodes that replace this one: none, two children, or itself if it is unfinished.
+impl Climber {
+    /// The nodes that replace this one: two children, or itself with a better bound.
     fn expand(&mut self, relaxation: &mut Relaxation, node: Node) -> Result<Vec<Node>, SolverError> {
-        let board = relaxation.board;
-        if node.parent.bound >= board.cutoff() {
-            self.closed_bound = self.closed_bound.min(node.parent.bound);
-            return Ok(Vec::new());
-        }
-        let restrictions = relaxation.problem.restrictions().with(&node.decisions);
+        let (board, budget, tasks) = (relaxation.board, relaxation.budget, relaxation.problem.task_count());
+        let (restrictions, began) = (relaxation.problem.restrictions().with(&node.decisions), budget.spent());
+        relaxation.take_in(&restrictions, &node.parent)?;
         let Some(mut relaxed) = relaxation.solve_from(&restrictions, &node.parent, NODE)? else {
             return Ok(vec![node]);
         };
-        let tasks = relaxation.problem.task_count();
-        if relaxed.certificate.bound < board.cutoff() && relaxation.master.cut_count() < tasks {
-            let cuts = cuts::separate(&relaxed.lp.support, 5 + tasks / 10, relaxation.budget);
+        if relaxed.certificate.bound < board.cutoff() && relaxation.master.cut_count() < tasks && knob("NC", 1.0) > 0.0
+        {
+            let cuts = cuts::separate(&relaxed.lp.support, 5 + tasks / 10, budget);
             if !cuts.is_empty() {
                 relaxation.master.add_cuts(&cuts)?;
                 let Some(tighter) = relaxation.solve(&restrictions, &relaxed.certificate, NODE)? else {
@@ -69,19 +108,25 @@ impl Tree {
         }
         board.update(|standing| standing.lp_value = Some(relaxed.lp.value));
 
-        let certificate = Arc::new(relaxed.certificate);
-        let trials = if node.decisions.len() < 6 { knob("SB1", 10.0) } else { knob("SB2", 4.0) } as usize;
-        let is_open = certificate.bound < board.cutoff();
+        let trials = if node.decisions.len() < 6 { knob("SB1", 14.0) } else { knob("SB2", 8.0) } as usize;
+        let is_open = relaxed.certificate.bound < board.cutoff();
         let question =
             if is_open { self.brancher.choose(relaxation, &restrictions, &relaxed.lp, trials)? } else { None };
+        let worked = budget.spent();
+        self.node_work += worked - began;
+        // Searching by bound alone finds plans late.
+        if question.is_some()
+            && !node.decisions.is_empty()
+            && (self.dive_work as f64) < knob("DS", 0.25) * self.node_work as f64
+        {
+            dive(relaxation, restrictions, &relaxed)?;
+            self.dive_work += budget.spent() - worked;
+        }
+        let certificate = Arc::new(relaxed.certificate);
         let child = |answer: Vec<Restriction>| Node {
             decisions: [node.decisions.clone(), answer].concat(),
             parent: certificate.clone(),
         };
-        Ok(match question {
-            Some(question) => question.answers().map(child).into(),
-            // Either it is bounded out, which the next visit sees, or pricing must go on.
-            None => vec![child(Vec::new())],
-        })
+        Ok(question.map_or_else(|| vec![child(Vec::new())], |question| question.answers().map(child).into()))
     }
 }

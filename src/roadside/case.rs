@@ -128,6 +128,8 @@ pub struct Case {
     pub fallbacks: Vec<Fallback>,
     /// A plan that obeys the overrides and serves little else.
     pub skeleton: Solution,
+    /// Chains that are obeyed only by serving none of their events with a unit.
+    pub dead_chains: Vec<Conflict>,
 }
 
 impl Case {
@@ -148,7 +150,7 @@ impl Case {
             ordered_for: rules.ordered_for,
         };
         let skeleton = skeleton::build(&instance).map_err(|failure| overrides::blame(&ground, &overrides, &failure))?;
-        Ok(Self { ground, overrides, instance, fallbacks, skeleton })
+        Ok(Self { ground, overrides, instance, fallbacks, skeleton, dead_chains: rules.dead_chains })
     }
 
     /// The same case with other prices for leaving events out, and more restrictions, which must fit its own.
@@ -166,6 +168,7 @@ impl Case {
             instance,
             fallbacks: self.fallbacks.clone(),
             skeleton,
+            dead_chains: self.dead_chains.clone(),
         }
     }
 

@@ -45,6 +45,8 @@ impl Conflict {
 pub struct Rules {
     pub restrictions: Restrictions,
     pub ordered_for: Vec<Option<UnitIx>>,
+    /// Chains that no tour can hold. They are obeyed by keeping their events off all tours.
+    pub dead_chains: Vec<Conflict>,
     owners: FxHashMap<TaskIx, (Provider, usize)>,
     bans: FxHashMap<(TaskIx, Provider), usize>,
     prefixes: FxHashMap<UnitIx, Vec<usize>>,
@@ -57,6 +59,7 @@ pub fn compile(ground: &Ground, overrides: &[Override]) -> Result<Rules, Conflic
     let mut rules = Rules {
         restrictions: Restrictions::none(tasks, units),
         ordered_for: vec![None; tasks],
+        dead_chains: Vec::new(),
         owners: FxHashMap::default(),
         bans: FxHashMap::default(),
         prefixes: FxHashMap::default(),
@@ -90,7 +93,11 @@ impl Rules {
         if let Some(repeat) = tasks.iter().enumerate().find(|&(index, task)| tasks[..index].contains(task)) {
             return Err(alone(format!("it names {} twice", ground.event_id(*repeat.1))));
         }
-        let Some(id) = rule.server() else { return self.chain(ground, tasks[0], tasks[1], position) };
+        let Some(id) = rule.server() else {
+            self.chain(ground, tasks[0], tasks[1], position)
+                .unwrap_or_else(|conflict| self.ground_chain(ground, &tasks, conflict));
+            return Ok(());
+        };
         let provider = ground.provider(id).ok_or_else(|| alone(format!("there is no unit or contractor \"{id}\"")))?;
         if rule.ordered_server().is_some() {
             tasks.iter().try_for_each(|&task| self.give(ground, task, provider, position))?;
@@ -161,6 +168,13 @@ impl Rules {
         }
         earlier.push(position);
         Ok(())
+    }
+
+    fn ground_chain(&mut self, ground: &Ground, tasks: &[TaskIx], conflict: Conflict) {
+        for (&task, unit) in tasks.iter().flat_map(|task| ground.network.units().map(move |unit| (task, unit))) {
+            self.restrictions.add(Restriction::Forbid(task, Server::Unit(unit)));
+        }
+        self.dead_chains.push(conflict);
     }
 
     fn chain(&mut self, ground: &Ground, first: TaskIx, second: TaskIx, position: usize) -> Result<(), Conflict> {

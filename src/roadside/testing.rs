@@ -20,8 +20,12 @@ pub fn awkward_scenario(rng: &mut fastrand::Rng, events: usize, units: usize) ->
     let travel = if rng.bool() {
         Travel::Crow { speed_kmh: 35.0, detour: 1.3 }
     } else {
-        let entry = |rng: &mut fastrand::Rng| (rng.u8(..) >= closed).then(|| rng.f64().powi(2) * longest);
-        Travel::Matrix { seconds: Arc::new((0..places).map(|_| (0..places).map(|_| entry(rng)).collect()).collect()) }
+        let mut entry = |is_diagonal: bool| {
+            if is_diagonal { Some(0.0) } else { (rng.u8(..) >= closed).then(|| rng.f64().powi(2) * longest) }
+        };
+        Travel::Matrix {
+            seconds: Arc::new((0..places).map(|from| (0..places).map(|to| entry(from == to)).collect()).collect()),
+        }
     };
     let mut scenario = Scenario::new("awkward".into(), now, travel);
     scenario.lateness = Lateness { per_min: pick(rng, &[0.1, 1.0, 10.0]), per_min2: pick(rng, &[0.0, 0.05]) };

@@ -186,7 +186,9 @@ impl Written {
                 ));
             }
             (None, AmbiguousOffset::Gap { .. }) => {
-                return Err("does not exist: the clock change skips that hour. Correct it, or add its offset".to_owned());
+                return Err(
+                    "does not exist: the clock change skips that hour. Correct it, or add its offset".to_owned()
+                );
             }
         };
         Ok(Instant::in_zone(offset.to_timestamp(civil).map_err(out_of_range)?, zone))
