@@ -12,7 +12,7 @@ fn reference_folder() -> Option<PathBuf> {
         .map_or_else(|| Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared"), PathBuf::from);
     if !folder.join("tools/check_plan.py").exists() {
         // Past the test runner's capture, so that it is seen.
-        writeln!(std::io::stderr(), "no reference data in {}: nothing was compared", folder.display()).unwrap();
+        writeln!(std::io::stderr(), "no reference data in {}: nothing was compared", folder.display()).ok();
         return None;
     }
     Some(folder)

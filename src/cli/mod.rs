@@ -5,6 +5,7 @@ mod check;
 mod desk;
 mod drill;
 mod generate;
+mod latency;
 mod output;
 mod simulate;
 mod solve;
@@ -71,6 +72,8 @@ enum Command {
     Generate(generate::Arguments),
     /// Run methods over scenarios, and tabulate their progress
     Bench(bench::Arguments),
+    /// Time what a dispatcher waits for
+    Latency(latency::Arguments),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -92,6 +95,7 @@ pub fn main() -> ExitCode {
         Some(Command::Check(arguments)) => check::run(&arguments),
         Some(Command::Generate(arguments)) => generate::run(&arguments),
         Some(Command::Bench(arguments)) => bench::run(&arguments),
+        Some(Command::Latency(arguments)) => latency::run(&arguments),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
         Some(Command::Import(arguments)) => tables::import(&arguments),
         Some(Command::Export(arguments)) => tables::export(&arguments),

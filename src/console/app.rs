@@ -157,7 +157,7 @@ impl Console {
                             .send_viewport_cmd(ViewportCommand::Title(format!("{} – Tourdesk", view.scenario().name)));
                     }
                 }
-                News::Notice(notice) => self.panels.notices.post(notice),
+                News::Notice(notice) => self.panels.notices.post(*notice),
                 News::LastShift(path) => self.panels.welcome.last_shift = Some(path),
             }
         }

@@ -11,7 +11,9 @@ use super::words;
 use crate::office::Request;
 use crate::sim::{MAX_WINDOW, Point, Strategy};
 
-const MEASURES: [(&str, fn(&Point) -> f64); 3] = [
+type Measure = fn(&Point) -> f64;
+
+const MEASURES: [(&str, Measure); 3] = [
     ("Cost", |point| point.cost),
     ("Lateness L1", |point| point.lateness_l1),
     ("Lateness L2", |point| point.lateness_l2),

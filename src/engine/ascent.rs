@@ -1,8 +1,12 @@
 //! Subgradient ascent on the Lagrangian bound. It finds good prices long before an LP would.
 
-use super::relaxation::{Relaxation, knob};
+use super::relaxation::Relaxation;
 use super::{Certificate, Duals, Problem, Server, Solution};
 use crate::model::{Cost, TaskIx};
+
+const COLUMNS_PER_UNIT: usize = 2;
+/// The weight of the newest subgradient in the direction.
+const NEWEST_WEIGHT: f64 = 0.2;
 
 /// What each task adds to the cost of the plan.
 pub fn marginal_prices(problem: &dyn Problem, solution: &Solution) -> Vec<Cost> {
@@ -24,7 +28,7 @@ pub fn ascend(relaxation: &mut Relaxation, prices: Vec<Cost>, steps: usize) -> C
 
     // Also gives the bound that the tours found would prove if pricing had been complete, and the subgradient.
     let mut probe = |prices: Vec<Cost>| {
-        let round = relaxation.price(Duals::new(prices, []), restrictions, knob("AK", 2.0) as usize);
+        let round = relaxation.price(Duals::new(prices, []), restrictions, COLUMNS_PER_UNIT);
         board.prove(round.certificate.bound);
         let mut estimate: Cost = round.certificate.duals.prices().iter().sum();
         let mut uncovered = vec![1.0; ceilings.len()];
@@ -37,9 +41,8 @@ pub fn ascend(relaxation: &mut Relaxation, prices: Vec<Cost>, steps: usize) -> C
 
     let (mut best, mut best_estimate, mut direction) =
         probe(prices.iter().zip(&ceilings).map(|(price, &ceiling)| price.min(ceiling)).collect());
-    let mut boldness = knob("BOLD", 0.3);
-    let mix = knob("MIX", 0.2);
-    for step in 0..steps {
+    let mut boldness = 0.3_f64;
+    for _ in 0..steps {
         let distance = board.cutoff() - best_estimate;
         let prices = best.duals.prices();
         let feasible_direction = || {
@@ -59,18 +62,12 @@ pub fn ascend(relaxation: &mut Relaxation, prices: Vec<Cost>, steps: usize) -> C
             .zip(&ceilings)
             .map(|((slope, price), &ceiling)| (price + length * slope).min(ceiling));
         let (certificate, estimate, uncovered) = probe(moved.collect());
-        if problem.unit_count() as f64 >= knob("TRACE", 1e9) && step % 10 == 0 {
-            eprintln!(
-                "a{step} est {estimate:.1} lb {:.1} best {best_estimate:.1} bold {boldness:.3} norm {norm:.1}",
-                certificate.bound
-            );
-        }
-        direction.iter_mut().zip(&uncovered).for_each(|(mean, slope)| *mean += mix * (slope - *mean));
+        direction.iter_mut().zip(&uncovered).for_each(|(mean, slope)| *mean += NEWEST_WEIGHT * (slope - *mean));
         if estimate > best_estimate {
             (best, best_estimate) = (certificate, estimate);
-            boldness = (boldness * knob("UP", 1.2)).min(2.0);
+            boldness = (boldness * 1.2).min(2.0);
         } else {
-            boldness *= knob("DOWN", 0.85);
+            boldness *= 0.85;
         }
     }
     best

@@ -1,12 +1,13 @@
 //! Diving: lock the tours that the LP likes most, price again, and repeat until the LP is integral.
 
-use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed, knob};
+use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed};
 use super::{Column, Restriction, Restrictions, Server, SolverError};
 
-pub fn dive(relaxation: &mut Relaxation, mut restrictions: Restrictions, root: &Relaxed) -> Result<(), SolverError> {
-    let accuracy =
-        Accuracy { tolerance: 0.05, max_rounds: knob("DR", 3.0) as usize, radius: 0.5, purpose: Purpose::Dive };
+/// Each step locks one more tour for this many fractional ones.
+const TOURS_PER_LOCK: usize = 60;
+const STEP: Accuracy = Accuracy { tolerance: 0.05, max_rounds: 3, radius: 0.5, purpose: Purpose::Dive };
 
+pub fn dive(relaxation: &mut Relaxation, mut restrictions: Restrictions, root: &Relaxed) -> Result<(), SolverError> {
     let (mut certificate, mut support) = (root.certificate.clone(), root.lp.support.clone());
     loop {
         support.retain(|(column, _)| !restrictions.is_locked(column.unit));
@@ -16,7 +17,7 @@ pub fn dive(relaxation: &mut Relaxation, mut restrictions: Restrictions, root: &
         }
         // Whole tours stay free, to give way where a lock does harm.
         support.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let batch = 1 + (support.len() - whole) / knob("DB", 60.0) as usize;
+        let batch = 1 + (support.len() - whole) / TOURS_PER_LOCK;
         let mut locked = 0;
         for (Column { unit, tasks, .. }, share) in &support[whole..] {
             let is_free = !restrictions.is_locked(*unit)
@@ -26,7 +27,7 @@ pub fn dive(relaxation: &mut Relaxation, mut restrictions: Restrictions, root: &
                 locked += 1;
             }
         }
-        let Some(relaxed) = relaxation.solve_from(&restrictions, &certificate, accuracy)? else { break };
+        let Some(relaxed) = relaxation.solve_from(&restrictions, &certificate, STEP)? else { break };
         (certificate, support) = (relaxed.certificate, relaxed.lp.support);
     }
     relaxation.master.restrict(relaxation.problem.restrictions())

@@ -2,7 +2,7 @@
 
 use super::pool::Pool;
 use super::proof::{Proof, Scale};
-use super::relaxation::{Relaxation, Relaxed, knob};
+use super::relaxation::{Relaxation, Relaxed};
 use super::*;
 use crate::model::{Cost, TaskIx, UnitIx};
 
@@ -47,7 +47,7 @@ impl Guide {
     /// Mostly one of the LP's tours, sometimes one of the next best.
     fn pick(&self, positions: &[usize], rng: &mut fastrand::Rng) -> Option<&Column> {
         let in_lp = positions.partition_point(|&position| position < self.support);
-        let reach = if in_lp > 0 && rng.f64() < knob("PLP", 0.8) { in_lp } else { positions.len().min(in_lp + 8) };
+        let reach = if in_lp > 0 && rng.f64() < 0.8 { in_lp } else { positions.len().min(in_lp + 8) };
         (reach > 0).then(|| &self.tours[positions[rng.usize(..reach)]])
     }
 
@@ -78,8 +78,7 @@ impl Guide {
                 break;
             }
             // Early members are drawn more often, which keeps the group compact.
-            let early =
-                |count: usize, rng: &mut fastrand::Rng| (rng.f64().powf(knob("EARLY", 1.2)) * count as f64) as usize;
+            let early = |count: usize, rng: &mut fastrand::Rng| (rng.f64().powf(1.2) * count as f64) as usize;
             let positions = if group.tasks.is_empty() || rng.u8(..3) == 0 {
                 &self.tours_of_unit[group.units[early(group.units.len(), rng)]]
             } else {
@@ -152,13 +151,7 @@ pub fn resolve_group(
         known.for_each(|column| relaxation.pool.add(&column));
     }
     let prices = tasks.iter().map(|&task| guide.certificate.duals.prices()[task]).collect();
-    let scale = Scale {
-        ascent_steps: knob("GA", 5.0) as usize,
-        listed_tours: 10_000,
-        listing_work: 4 * MILLISECOND,
-        cut_rounds: knob("GC", 4.0) as usize,
-        dives_first: true,
-    };
+    let scale = Scale { ascent_steps: 5, listed_tours: 10_000, listing_work: 4 * MILLISECOND, cut_rounds: 4 };
     Proof::new(&mut relaxation, scale, &mut ()).run(prices)?;
 
     let result = board.standing();

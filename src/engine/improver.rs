@@ -1,9 +1,12 @@
 //! Looks for better plans, sharing its time between local search and group re-solves by what each has been saving.
 
 use super::groups::{Guide, resolve_group};
-use super::relaxation::knob;
 use super::{Board, Budget, MILLISECOND, Problem, SolverError, Work};
 use crate::model::Cost;
+
+/// The tasks and units of the first group, and the milliseconds of work that it may take.
+const FIRST_GROUP_ROWS: f64 = 80.0;
+const FIRST_GROUP_WORK: f64 = 18.0;
 
 /// Recent savings per work of one way to improve.
 #[derive(Default)]
@@ -53,8 +56,8 @@ impl<'a> Improver<'a> {
             search: Record::default(),
             groups: Record::default(),
             search_work: (30_000 * problem.task_count() as Work).clamp(MILLISECOND / 4, 30 * MILLISECOND),
-            group_rows: knob("GR", 110.0),
-            group_work: knob("GW", 30.0) * MILLISECOND as f64,
+            group_rows: FIRST_GROUP_ROWS,
+            group_work: FIRST_GROUP_WORK * MILLISECOND as f64,
             search_credit: 0.0,
         }
     }
@@ -90,18 +93,8 @@ impl<'a> Improver<'a> {
     /// Each run is longer than the last, so that it can start hotter and cool more slowly.
     fn search_locally(&mut self) {
         let work = self.search_work;
-        let t0 = std::time::Instant::now();
         let found = self.problem.improve(&self.board.best(), work, self.rng.u64(..), self.budget);
         let saved = self.board.offer(&found);
-        if knob("TRACEI", 0.0) > 0.0 {
-            eprintln!(
-                "search w{} {:?} found {:.1} saved {saved:.2} -> {:.2}",
-                work / MILLISECOND,
-                t0.elapsed(),
-                found.cost(),
-                self.board.cutoff()
-            );
-        }
         self.saved += saved;
         self.search.note(saved, work);
         self.search_work = (work * 3 / 2).min(8000 * MILLISECOND);
@@ -109,26 +102,15 @@ impl<'a> Improver<'a> {
 
     /// Groups grow while they are solved in time and yield nothing, and shrink when they are not solved.
     fn resolve(&mut self, guide: &Guide) -> Result<Work, SolverError> {
-        let first = if self.groups.total_work == 0 { knob("HD", 1.0) } else { 1.0 };
-        let slice = self.budget.slice((self.group_work * first * first) as Work);
-        let rows = (self.group_rows * first) as usize;
-        let t0 = std::time::Instant::now();
+        let slice = self.budget.slice(self.group_work as Work);
+        let rows = self.group_rows as usize;
         let resolved = resolve_group(self.problem, &self.board.best(), guide, rows, &mut self.rng, &slice)?;
         let saved = resolved.as_ref().map_or(0.0, |resolved| self.board.offer(&resolved.solution));
         let is_exact = resolved.is_some_and(|resolved| resolved.is_exact);
-        if knob("TRACEI", 0.0) > 0.0 {
-            eprintln!(
-                "group {rows} w{} {:?} exact {is_exact} saved {saved:.2} -> {:.2}",
-                slice.spent() / MILLISECOND,
-                t0.elapsed(),
-                self.board.cutoff()
-            );
-        }
         let growth = match (is_exact, saved > 0.0) {
-            (true, true) => 1.0,
+            (_, true) => 1.0,
             (true, false) => 1.04,
-            (false, true) => knob("GS1", 1.0),
-            (false, false) => knob("GS", 0.95),
+            (false, false) => 0.95,
         };
         let all_rows = (self.problem.task_count() + self.problem.unit_count()) as f64;
         self.group_rows = (self.group_rows * growth).min(0.8 * all_rows).max(20.0);

@@ -3,6 +3,8 @@
 //! Rows are tasks, units, then cuts. Before the tours come two columns for each task, which confine its dual price,
 //! and an artificial one for each unit. So the LP is always feasible.
 
+use std::ffi::CStr;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cuts::{Cut, Row, rows_of};
@@ -12,6 +14,12 @@ use crate::model::{Cost, TaskIx, UnitIx};
 
 const NON_NEGATIVE: [f64; 2] = [0.0, f64::INFINITY];
 const NEGLIGIBLE: f64 = 1e-6;
+
+// Values of HiGHS options.
+const DUAL_SIMPLEX: &CStr = c"1";
+const PRIMAL_SIMPLEX: &CStr = c"4";
+const DEVEX: &CStr = c"1";
+const STEEPEST_EDGE: &CStr = c"2";
 
 /// An optimum of the restricted master.
 #[derive(Clone, Debug)]
@@ -71,19 +79,7 @@ impl<'a> Master<'a> {
         let mut lp = Highs::new()?;
         lp.set_option(c"presolve", c"off")?;
         lp.set_option(c"simplex_scale_strategy", c"0")?;
-        lp.set_option(c"simplex_dual_edge_weight_strategy", c"1")?;
-        if super::knob("PERT", 0.0) > 0.0 {
-            lp.set_option(c"primal_simplex_bound_perturbation_multiplier", c"0")?;
-        }
-        if super::knob("DPERT", 0.0) > 0.0 {
-            lp.set_option(c"dual_simplex_cost_perturbation_multiplier", c"0")?;
-        }
-        if super::knob("DANTZIG", 0.0) > 0.0 {
-            lp.set_option(c"simplex_primal_edge_weight_strategy", c"0")?;
-        }
-        if super::knob("DSE", 1.0) > 0.0 {
-            lp.set_option(c"simplex_dual_edge_weight_strategy", c"2")?;
-        }
+        lp.set_option(c"simplex_dual_edge_weight_strategy", STEEPEST_EDGE)?;
         let (mut rows, mut columns) = (Batch::default(), Batch::default());
         (0..tasks + units).for_each(|_| rows.push_row([1.0, 1.0], []));
         (0..tasks + units).for_each(|row| columns.push_column(0.0, NON_NEGATIVE, [(row, 1.0)]));
@@ -223,13 +219,7 @@ impl<'a> Master<'a> {
     /// `None` if the budget ran out.
     pub fn solve(&mut self, budget: &Budget) -> Result<Option<Fractional>, SolverError> {
         // New columns and costs leave the basis primal feasible; cuts and branches leave it dual feasible.
-        let strategy = if std::mem::take(&mut self.lost_feasibility) {
-            c"1"
-        } else if super::knob("DUAL", 0.0) > 0.0 {
-            c"1"
-        } else {
-            c"4"
-        };
+        let strategy = if std::mem::take(&mut self.lost_feasibility) { DUAL_SIMPLEX } else { PRIMAL_SIMPLEX };
         self.lp.set_option(c"simplex_strategy", strategy)?;
         let size = (self.lp.nonzero_count() + 20 * self.lp.row_count()) as u64;
         budget.spend(150_000 + 50 * size);
@@ -241,7 +231,7 @@ impl<'a> Master<'a> {
             Ok(Outcome::Infeasible) | Err(_) => {
                 // The LP is feasible by construction, so this is numerical trouble with the old basis.
                 self.lp.reset()?;
-                self.lp.set_option(c"simplex_strategy", c"1")?;
+                self.lp.set_option(c"simplex_strategy", DUAL_SIMPLEX)?;
                 self.lp.run(&should_stop, &|_| {})?
             }
             Ok(outcome) => outcome,
@@ -262,12 +252,9 @@ impl<'a> Master<'a> {
         budget: &Budget,
     ) -> Result<Vec<Cost>, SolverError> {
         let (basis, size) = (self.lp.basis(), (self.lp.nonzero_count() + 20 * self.lp.row_count()) as u64);
-        self.lp.set_option(c"simplex_strategy", c"1")?;
-        self.lp.set_option(c"simplex_dual_edge_weight_strategy", c"1")?;
-        self.lp.set_option(
-            c"simplex_iteration_limit",
-            &std::ffi::CString::new(super::knob("IT", 40.0).to_string()).unwrap(),
-        )?;
+        self.lp.set_option(c"simplex_strategy", DUAL_SIMPLEX)?;
+        self.lp.set_option(c"simplex_dual_edge_weight_strategy", DEVEX)?;
+        self.lp.set_option(c"simplex_iteration_limit", c"40")?;
         let should_stop = || {
             budget.spend(3 * size / 2);
             budget.is_over()
@@ -283,7 +270,7 @@ impl<'a> Master<'a> {
         }
         self.restrict(current)?;
         self.reprice_outside()?;
-        self.lp.set_option(c"simplex_dual_edge_weight_strategy", c"2")?;
+        self.lp.set_option(c"simplex_dual_edge_weight_strategy", STEEPEST_EDGE)?;
         self.lp.set_option(c"simplex_iteration_limit", c"2147483647")?;
         Ok(values)
     }
@@ -315,7 +302,7 @@ impl<'a> Master<'a> {
 
     /// Keeps the LP small: drops the least promising columns and long-slack cuts. Call it directly after a solve.
     pub fn trim(&mut self) -> Result<(), SolverError> {
-        let keep = (super::knob("KEEP", 2.0) * self.lp.row_count() as f64) as usize + 50;
+        let keep = 2 * self.lp.row_count() + 50;
         if self.variables.len() > keep * 3 / 2 {
             let badness = |variable: &Variable| match variable.reduced_cost.abs() {
                 cost if cost < NEGLIGIBLE => 0.0,

@@ -44,4 +44,3 @@ pub(crate) enum SolverError {
 }
 #[cfg(test)]
 pub(crate) use proof::exact_search_alone;
-pub(crate) use relaxation::knob;

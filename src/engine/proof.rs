@@ -3,12 +3,15 @@
 use super::ascent::ascend;
 use super::dive::dive;
 use super::groups::Guide;
-use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed, knob};
+use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed};
 use super::tree::{Climber, Tree};
 use super::{MILLISECOND, Phase, SolverError, Work, cuts};
 use crate::model::Cost;
 use std::sync::Arc;
 
+/// A round of cuts is weak if it closes less than this share of the gap.
+const WEAK_ROUND: f64 = 0.02;
+const ROOT: Accuracy = Accuracy { tolerance: 0.01, radius: 0.08, ..RECUT };
 const RECUT: Accuracy = Accuracy { tolerance: 0.02, max_rounds: usize::MAX, radius: 0.2, purpose: Purpose::Root };
 
 /// How much of everything a search may use. A group of units gets far less than the whole problem.
@@ -17,8 +20,6 @@ pub struct Scale {
     pub listed_tours: usize,
     pub listing_work: Work,
     pub cut_rounds: usize,
-    /// Whether to dive before the cuts as well as after them.
-    pub dives_first: bool,
 }
 
 /// Hears from the search between its steps.
@@ -58,14 +59,10 @@ impl<'a, 'b> Proof<'a, 'b> {
         let Some(mut root) = self.solve_root(prices)? else { return Ok(()) };
         self.share(&root);
         self.companion.pause()?;
-        if self.scale.dives_first {
-            self.dive(&root)?;
-        }
+        self.dive(&root)?;
         while !budget.is_over() {
             root = self.tighten(root)?;
-            if knob("DIVE2", 1.0) > 0.0 {
-                self.dive(&root)?;
-            }
+            self.dive(&root)?;
             self.branch(&root)?;
         }
         Ok(())
@@ -86,11 +83,7 @@ impl<'a, 'b> Proof<'a, 'b> {
             return Ok(None);
         }
         relaxation.take_in(restrictions, &centre)?;
-        relaxation.solve(
-            restrictions,
-            &centre,
-            Accuracy { radius: knob("RAD", 0.08), tolerance: knob("TOL", 0.01), ..RECUT },
-        )
+        relaxation.solve(restrictions, &centre, ROOT)
     }
 
     fn dive(&mut self, root: &Relaxed) -> Result<(), SolverError> {
@@ -119,7 +112,7 @@ impl<'a, 'b> Proof<'a, 'b> {
         for _ in 0..self.scale.cut_rounds {
             self.companion.pause()?;
             self.try_listing(&root);
-            let cuts = cuts::separate(&root.lp.support, 10 + problem.task_count() / knob("CUTS", 4.0) as usize, budget);
+            let cuts = cuts::separate(&root.lp.support, 10 + problem.task_count() / 4, budget);
             if cuts.is_empty() || weak_rounds == 3 || budget.is_over() {
                 break;
             }
@@ -130,7 +123,7 @@ impl<'a, 'b> Proof<'a, 'b> {
             });
             let Some(tighter) = self.relaxation.solve(problem.restrictions(), &root.certificate, RECUT)? else { break };
             let rise = tighter.certificate.bound - root.certificate.bound;
-            weak_rounds += usize::from(rise < knob("WEAK", 0.02) * (board.cutoff() - root.certificate.bound));
+            weak_rounds += usize::from(rise < WEAK_ROUND * (board.cutoff() - root.certificate.bound));
             root = tighter;
             self.relaxation.eliminate(&root.certificate);
             self.share(&root);
@@ -154,11 +147,7 @@ impl<'a, 'b> Proof<'a, 'b> {
         // Units differ widely in how many tours they have, so each may take several times its share.
         let units = relaxation.problem.unit_count().div_ceil(8);
         let work = self.scale.listing_work.min(relaxation.budget.spent() / 5 + MILLISECOND);
-        let t0 = std::time::Instant::now();
         let listed = relaxation.enumerate(&root.certificate, self.scale.listed_tours / units, work);
-        if relaxation.problem.unit_count() as f64 >= knob("TRACE", 1e9) {
-            eprintln!("list gap {gap:.1} {listed} {} {:?}", relaxation.pool.len(), t0.elapsed());
-        }
         relaxation.board.enter(phase);
         listed
     }
@@ -196,7 +185,6 @@ pub fn exact_search_alone(problem: &dyn super::Problem, start: super::Solution, 
         listed_tours: if may_list { 100_000 } else { 0 },
         listing_work: 100 * MILLISECOND,
         cut_rounds: 0,
-        dives_first: false,
     };
     Proof::new(&mut relaxation, scale, &mut ()).run(vec![0.0; problem.task_count()]).unwrap();
     board.standing()

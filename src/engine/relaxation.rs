@@ -4,13 +4,11 @@ use super::pool::Pool;
 use super::*;
 use crate::model::{Cost, UnitIx};
 
+/// The weight of the best multipliers so far in those that are priced first.
+const SMOOTHING: f64 = 0.3;
 const COLUMNS_PER_UNIT: usize = 10;
 const FIRST_EFFORT: Work = 4 * MILLISECOND;
 const POOL_LIMIT: usize = 200_000;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
 
 /// The result of pricing once.
 pub struct Round {
@@ -156,15 +154,13 @@ impl<'a> Relaxation<'a> {
             / self.problem.task_count().max(1) as Cost;
         let mut radii = vec![accuracy.radius * mean_price.max(0.01); self.problem.task_count()];
         let mut unit_limit = 2.0 * self.board.best().cost().max(1.0) + 100.0 * mean_price;
-        let full_smoothing = if self.is_enumerated() { 0.0 } else { knob("ALPHA", 0.3) };
+        let full_smoothing = if self.is_enumerated() { 0.0 } else { SMOOTHING };
         for round in 1.. {
             let cutoff = self.board.cutoff();
             self.master.confine(centre.duals.prices(), &radii, unit_limit)?;
-            let t0 = std::time::Instant::now();
-            let w0 = self.budget.spent();
+            let began = self.budget.spent();
             let Some(lp) = self.master.solve(self.budget)? else { break };
-            let t1 = t0.elapsed();
-            let w1 = self.budget.spent();
+            let lp_work = self.budget.spent() - began;
             self.master.trim()?;
             if let Some(solution) = lp.as_solution(self.problem) {
                 self.board.offer(&solution);
@@ -177,18 +173,11 @@ impl<'a> Relaxation<'a> {
                 let allowance = if lp.value < cutoff { accuracy.tolerance * (cutoff - centre.bound) } else { 0.0 };
                 is_cut_off(centre) || lp.value - centre.bound <= allowance.max(1e-4)
             };
-            if !is_close(&centre)
-                && !self.is_enumerated()
-                && self.pricing_work as f64 > knob("PF", 2.0) * (w1 - w0) as f64
-            {
+            if !is_close(&centre) && !self.is_enumerated() && self.pricing_work > 2 * lp_work {
                 added = self.reuse_pool(&lp, restrictions)?;
             }
             while added == 0 && smoothing >= 0.0 && !is_close(&centre) && !self.budget.is_over() {
-                let priced = self.price(
-                    centre.duals.blend(smoothing, &lp.duals),
-                    restrictions,
-                    knob("K", COLUMNS_PER_UNIT as f64) as usize,
-                );
+                let priced = self.price(centre.duals.blend(smoothing, &lp.duals), restrictions, COLUMNS_PER_UNIT);
                 complete = priced.complete;
                 if priced.certificate.bound > centre.bound {
                     centre = priced.certificate;
@@ -200,20 +189,6 @@ impl<'a> Relaxation<'a> {
             if accuracy.purpose == Purpose::Root {
                 self.board.update(|standing| standing.lp_value = Some(lp.value));
                 self.board.prove(centre.bound);
-                if self.problem.unit_count() as f64 >= knob("TRACE", 1e9) {
-                    eprintln!(
-                        "r{round} lp {:.2} lb {:.2} ub {:.2} conf {} compl {complete} add {added} cuts {} lp {:?} w{} price {:?} w{}",
-                        lp.value,
-                        centre.bound,
-                        cutoff,
-                        lp.presses.iter().filter(|p| **p).count(),
-                        self.master.cut_count(),
-                        t1,
-                        (w1 - w0) / MILLISECOND,
-                        t0.elapsed() - t1,
-                        (self.budget.spent() - w1) / MILLISECOND
-                    );
-                }
             }
             self.limit_pool(&centre);
 
@@ -222,7 +197,7 @@ impl<'a> Relaxation<'a> {
             if is_cut_off(&centre) || (is_done && !lp.is_confined) || round >= accuracy.max_rounds {
                 return Ok(Some(Relaxed { certificate: centre, lp }));
             }
-            let (pressed, free) = if is_stuck { (3.0, 1.5) } else { (knob("GROW", 1.3), 1.0) };
+            let (pressed, free) = if is_stuck { (3.0, 1.5) } else { (1.3, 1.0) };
             radii
                 .iter_mut()
                 .zip(&lp.presses)

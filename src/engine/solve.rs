@@ -7,10 +7,15 @@ use super::ascent::marginal_prices;
 use super::groups::Guide;
 use super::improver::Improver;
 use super::proof::{Companion, Proof, Scale};
-use super::relaxation::{Relaxation, knob};
+use super::relaxation::Relaxation;
 use super::tree::{Climber, Tree};
 use super::*;
 use crate::model::{Cost, UnitIx};
+
+/// After a dive, the proof waits until this many tries in a row have not improved the plan.
+const PATIENCE: usize = 3;
+/// Marginal costs overstate the prices, since tasks share their detours.
+const MARGINAL_SHARE: f64 = 0.6;
 
 /// For each task.
 const OPENING_WORK: Work = 60_000;
@@ -76,10 +81,10 @@ impl Companion for Interleaved<'_> {
         self.owed += if self.is_alone || (is_far(self.board) && spent > 2000 * MILLISECOND) { proof_work } else { 0 };
         let due = self.owed;
         // While plans improve readily, that closes the gap faster than the proof would.
-        let mut patience = if std::mem::take(&mut self.has_dived) { knob("PAT", 3.0) as usize } else { 0 };
+        let mut patience = if std::mem::take(&mut self.has_dived) { PATIENCE } else { 0 };
         while (patience > 0 || self.improver.work_done() < due) && !self.proof_budget.is_over() {
             let improved = self.improver.step(self.shared.guide.get().as_deref())?;
-            patience = if improved { knob("PAT", 3.0) as usize } else { patience.saturating_sub(1) };
+            patience = if improved { PATIENCE } else { patience.saturating_sub(1) };
         }
         Ok(())
     }
@@ -103,10 +108,6 @@ pub fn solve(
     seed: u64,
     memory: Memory,
 ) -> Result<Memory, SolverError> {
-    if knob("LS", 0.0) > 0.0 {
-        board.offer(&problem.improve(&board.best(), knob("LS", 0.0) as u64 * MILLISECOND, seed, budget));
-        return Ok(memory);
-    }
     if problem.unit_count() == 0 {
         board.prove(board.best().cost());
         return Ok(memory);
@@ -179,7 +180,7 @@ fn help(problem: &dyn Problem, board: &Board, budget: &Budget, shared: &Shared, 
         } else if improver.step(guide.as_deref())? || is_far(board) || shared.tree.get().is_none() {
             tree_credit = tree_budget.spent();
         } else {
-            tree_credit += (knob("TS", 2.0) * (improver.work_done() - before) as f64) as Work;
+            tree_credit += 2 * (improver.work_done() - before);
         }
     }
     Ok(())
@@ -203,17 +204,11 @@ fn prove(
     let mut relaxation = Relaxation::new(problem, pricer, board, budget)?;
     memory.columns.iter().for_each(|column| relaxation.pool.add(column));
     let mut prices = marginal_prices(problem, &board.best());
-    prices.iter_mut().for_each(|p| *p *= knob("P0", 0.6));
+    prices.iter_mut().for_each(|p| *p *= MARGINAL_SHARE);
     prices.iter_mut().zip(&memory.prices).for_each(|(price, known)| *price = known.unwrap_or(*price));
 
-    let ascent_steps = if memory.prices.is_empty() { knob("STEPS", 25.0) as usize } else { 5 };
-    let scale = Scale {
-        ascent_steps,
-        listed_tours: 600_000,
-        listing_work: 3000 * MILLISECOND,
-        cut_rounds: 50,
-        dives_first: knob("DIVE", 1.0) > 0.0,
-    };
+    let ascent_steps = if memory.prices.is_empty() { 25 } else { 5 };
+    let scale = Scale { ascent_steps, listed_tours: 600_000, listing_work: 3000 * MILLISECOND, cut_rounds: 50 };
     Proof::new(&mut relaxation, scale, companion).run(prices)?;
 
     let Some(prices) = board.standing().prices else { return Ok(memory) };

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::branching::Brancher;
 use super::dive::dive;
 use super::pool::Pool;
-use super::relaxation::{Accuracy, Purpose, Relaxation, knob};
+use super::relaxation::{Accuracy, Purpose, Relaxation};
 use super::{Certificate, Restriction, SolverError, Work, cuts};
 use crate::model::Cost;
 
@@ -95,8 +95,7 @@ impl Climber {
         let Some(mut relaxed) = relaxation.solve_from(&restrictions, &node.parent, NODE)? else {
             return Ok(vec![node]);
         };
-        if relaxed.certificate.bound < board.cutoff() && relaxation.master.cut_count() < tasks && knob("NC", 1.0) > 0.0
-        {
+        if relaxed.certificate.bound < board.cutoff() && relaxation.master.cut_count() < tasks {
             let cuts = cuts::separate(&relaxed.lp.support, 5 + tasks / 10, budget);
             if !cuts.is_empty() {
                 relaxation.master.add_cuts(&cuts)?;
@@ -108,17 +107,14 @@ impl Climber {
         }
         board.update(|standing| standing.lp_value = Some(relaxed.lp.value));
 
-        let trials = if node.decisions.len() < 6 { knob("SB1", 14.0) } else { knob("SB2", 8.0) } as usize;
+        let trials = if node.decisions.len() < 6 { 14 } else { 8 };
         let is_open = relaxed.certificate.bound < board.cutoff();
         let question =
             if is_open { self.brancher.choose(relaxation, &restrictions, &relaxed.lp, trials)? } else { None };
         let worked = budget.spent();
         self.node_work += worked - began;
         // Searching by bound alone finds plans late.
-        if question.is_some()
-            && !node.decisions.is_empty()
-            && (self.dive_work as f64) < knob("DS", 0.25) * self.node_work as f64
-        {
+        if question.is_some() && !node.decisions.is_empty() && 4 * self.dive_work < self.node_work {
             dive(relaxation, restrictions, &relaxed)?;
             self.dive_work += budget.spent() - worked;
         }

@@ -184,7 +184,7 @@ impl Clerk {
     }
 
     pub(super) fn complain(&self, text: String) {
-        self.tell(News::Notice(Notice::new(Tone::Error, text)));
+        self.tell(News::Notice(Notice::new(Tone::Error, text).into()));
     }
 
     fn answer(&mut self, outcome: Result<Option<Notice>, String>) {
@@ -192,7 +192,7 @@ impl Clerk {
         outcome
             .unwrap_or_else(|text| Some(Notice::new(Tone::Error, text)))
             .into_iter()
-            .for_each(|notice| self.tell(News::Notice(notice)));
+            .for_each(|notice| self.tell(News::Notice(notice.into())));
     }
 
     pub(super) fn brief(&self) -> Brief {

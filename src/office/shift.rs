@@ -115,11 +115,11 @@ impl Shift {
             .entries
             .iter_mut()
             .filter_map(|entry| if let Command::Travel(travel) = &mut entry.command { Some(travel) } else { None });
-        let attached = [&mut saved.scenario.travel]
-            .into_iter()
-            .chain(changes)
-            .map(|travel| formats::attach_roads(travel, folder))
-            .fold(Ok(()), |_, last| last);
+        // Only the last roads are still in use.
+        let mut attached = Ok(());
+        for travel in [&mut saved.scenario.travel].into_iter().chain(changes) {
+            attached = formats::attach_roads(travel, folder);
+        }
         let warning = attached.err().map(|error| {
             format!("This shift's roads are missing, so it travels by crow flight until you open a road map. {error}")
         });

@@ -12,7 +12,7 @@ use crate::training::Attempt;
 
 pub enum News {
     View(Arc<View>),
-    Notice(Notice),
+    Notice(Box<Notice>),
     /// A shift from an earlier run that could be resumed.
     LastShift(PathBuf),
 }

@@ -26,6 +26,9 @@ struct Known {
     most_asked: usize,
 }
 
+/// By their first and last node.
+type Paths = FxHashMap<(u32, u32), Arc<[Place]>>;
+
 pub struct Router {
     graph: Graph,
     hierarchy: Cch,
@@ -34,7 +37,7 @@ pub struct Router {
     /// Makes degrees of longitude as long as those of latitude.
     squeeze: f64,
     known: Mutex<Known>,
-    paths: Mutex<FxHashMap<(u32, u32), Arc<[Place]>>>,
+    paths: Mutex<Paths>,
 }
 
 impl Router {
@@ -57,6 +60,10 @@ impl Router {
         };
         let ((metric, hierarchy), anchors) = rayon::join(contract, index);
         Self { graph, hierarchy, metric, anchors, squeeze, known: Mutex::default(), paths: Mutex::default() }
+    }
+
+    pub fn random_junction(&self, rng: &mut fastrand::Rng) -> Place {
+        self.graph.spots[self.graph.anchors[rng.usize(..self.graph.anchors.len())] as usize].place()
     }
 
     /// The nearest node of the connected network, and how many metres away it is.

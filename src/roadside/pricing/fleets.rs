@@ -46,14 +46,8 @@ impl Fleets {
     }
 
     pub fn regroup(&mut self, instance: &Instance, prices: &[Cost]) {
-        let is_idle = |half: &Self| {
-            half.effort
-                .is_some_and(|effort| effort.labels as f64 * crate::engine::knob("JOIN", 5.0) < effort.table as f64)
-        };
-        let is_busy = self
-            .effort
-            .take()
-            .is_some_and(|effort| effort.labels as f64 > crate::engine::knob("SPLIT", 1.5) * effort.table as f64);
+        let is_idle = |half: &Self| half.effort.is_some_and(|effort| effort.labels as f64 * 5.0 < effort.table as f64);
+        let is_busy = self.effort.take().is_some_and(|effort| effort.labels as f64 > 1.5 * effort.table as f64);
         if self.least <= 1 && self.halves.as_ref().is_some_and(|halves| halves.iter().all(is_idle)) {
             self.halves = None;
         } else if self.halves.is_none() && self.units.len() > 1 && (is_busy || self.least > 1) {

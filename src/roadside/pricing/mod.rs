@@ -169,14 +169,6 @@ impl Pricer for Labelling<'_> {
         if matches!(request.goal, Goal::Best { .. }) {
             self.fleets.record(&efforts);
         }
-        if self.instance.unit_count() as f64 >= crate::engine::knob("TRACEP", 1e9) {
-            eprintln!(
-                "fleets {} table {} labels {}",
-                efforts.len(),
-                efforts.iter().map(|e| e.table).sum::<u64>() / 1000,
-                efforts.iter().map(|e| e.labels).sum::<u64>() / 1000
-            );
-        }
         answers.sort_by_key(|&(unit, _)| unit);
         let (priced, repeated) = answers.into_iter().map(|(_, answer)| answer).unzip();
         self.repeated = repeated;

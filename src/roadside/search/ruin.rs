@@ -1,10 +1,14 @@
 //! Ruin and recreate under simulated annealing, with string removals (Christiaens and Vanden Berghe) and tail swaps.
 
 use super::Draft;
-use crate::engine::{Budget, Problem, Server, Solution, Work, knob};
+use crate::engine::{Budget, Problem, Server, Solution, Work};
 use crate::model::{Cost, TaskIx, UnitIx};
 use crate::roadside::Instance;
 
+const MOST_REMOVED: usize = 8;
+/// Temperatures, in typical costs of one task.
+const HOTTEST: f64 = 4.0;
+const COLDEST: f64 = 0.03;
 const LONGEST_STRING: usize = 6;
 const NEAR_TOURS: usize = 14;
 
@@ -21,7 +25,6 @@ struct Annealer<'a> {
     seen_in: Vec<u64>,
     buffer: Vec<TaskIx>,
     tails: [Vec<TaskIx>; 2],
-    most_removed: usize,
 }
 
 pub fn ruin_and_recreate(instance: &Instance, start: &Solution, work: Work, seed: u64, budget: &Budget) -> Solution {
@@ -41,13 +44,12 @@ pub fn ruin_and_recreate(instance: &Instance, start: &Solution, work: Work, seed
         seen_in: vec![0; instance.unit_count()],
         buffer: Vec::new(),
         tails: Default::default(),
-        most_removed: knob("REM", 8.0) as usize,
     };
     // A short run cannot recover from much heat.
     let work_per_task = work as f64 / tasks as f64;
-    let heat = knob("HEAT", 4.0) * (work_per_task / 1e6).powf(0.3).min(1.0);
+    let heat = HOTTEST * (work_per_task / 1e6).powf(0.3).min(1.0);
     let hottest = heat * typical_cost(instance, start);
-    let coldest = knob("COLD", 0.03) * typical_cost(instance, start);
+    let coldest = COLDEST * typical_cost(instance, start);
 
     let (mut best_cost, mut best_tours) =
         (annealer.draft.cost(), start.tours().iter().map(|tour| tour.tasks.clone()).collect::<Vec<_>>());
@@ -132,7 +134,7 @@ impl Annealer<'_> {
     fn ruin(&mut self, seed: TaskIx) -> bool {
         let instance = self.draft.instance;
         let restrictions = instance.restrictions();
-        let wanted = self.rng.usize(2..=self.most_removed);
+        let wanted = self.rng.usize(2..=MOST_REMOVED);
         self.removed.clear();
         for &task in [seed].iter().chain(instance.neighbours.events(&instance.network, seed)) {
             if self.removed.len() >= wanted {
