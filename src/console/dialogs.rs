@@ -142,11 +142,12 @@ const MOUSE: [(&str, &str); 6] = [
 /// Returns whether it stays open.
 pub fn help(context: &Context, scene: &Scene) -> bool {
     let modal = Modal::new(egui::Id::unique("help")).show(context, |ui| {
-        ui.set_width(880.0);
+        ui.set_width((context.content_rect().width() - 60.0).min(1080.0));
+ui.spacing_mut().item_spacing.y = 1.0;
         ui.heading("Keys and gestures");
         ui.weak("The optimizer suggests and you decide. Whatever you fix, it plans around, and it proves how good that plan is.");
-        ScrollArea::vertical().max_height(context.content_rect().height() - 150.0).show(ui, |ui| {
-            ui.columns(4, |columns| {
+        let height = context.content_rect().height() - 150.0;
+ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| { ui.columns(4, |columns| {
                 for ((name, sections), column) in MENUS.into_iter().zip([3, 1, 0, 0, 3, 3, 2, 1]) {
                     let ui = &mut columns[column];
                     ui.add_space(6.0);

@@ -163,11 +163,7 @@ impl Drills {
         };
         ui.weak("Your costliest decisions, each judged only on what was known at the time");
         for (position, decision) in debrief.decisions.iter().enumerate() {
-            ui.selectable_value(
-                &mut self.decision,
-                position,
-                format!("{}  {}: {:.0} too much", decision.at.clock(), decision.what, decision.loss),
-            );
+            ui.selectable_value(&mut self.decision, position, decision.headline());
         }
         ui.horizontal_wrapped(|ui| {
             if ui.button("Try again from here").clicked() {
@@ -177,13 +173,13 @@ impl Drills {
         });
         let size =
             vec2(ui.available_width() / 2.0 - 10.0, (ui.ctx().content_rect().height() - 470.0).clamp(180.0, 380.0));
-        let sides = [("Yours", scene.palette.late), ("The better one", scene.palette.good)];
+        let sides = shown.captions().into_iter().zip([scene.palette.late, scene.palette.good]);
         ui.horizontal(|ui| {
             shown
                 .sketches((size.x / size.y).into())
                 .iter()
                 .zip(sides)
-                .for_each(|(sketch, (title, colour))| draw(ui, scene, size, sketch, title, colour))
+                .for_each(|(sketch, (title, colour))| draw(ui, scene, size, sketch, &title, colour))
         });
     }
 }
@@ -197,7 +193,10 @@ fn comparison(ui: &mut Ui, scene: &Scene, debrief: &Debrief) {
         }
     });
     if debrief.unserved > 0 {
-        ui.colored_label(scene.palette.late, format!("Calls that you never served: {}.", debrief.unserved));
+        ui.colored_label(
+            scene.palette.late,
+            format!("Calls that you never served, which count as hours late: {}.", debrief.unserved),
+        );
     }
     debrief.hindsight.iter().for_each(|hindsight| drop(ui.weak(hindsight.in_words())));
 }

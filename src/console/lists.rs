@@ -202,6 +202,15 @@ impl Lists {
 
         self.street_results(ui, scene, is_submitted && self.events.rows.is_empty() && self.units.rows.is_empty());
 
+        if !self.search.is_empty()
+            && self.events.rows.is_empty()
+            && self.units.rows.is_empty()
+            && self.streets.is_empty()
+            && ui.button("Nothing matches. Clear the search").clicked()
+        {
+            self.search.clear();
+        }
+
         let height = ui.available_height();
         let events = ui
             .allocate_ui(egui::vec2(ui.available_width(), 0.56 * height), |ui| {

@@ -124,8 +124,7 @@ fn figures(ui: &mut Ui, scene: &Scene) {
             ("Master LP", number(last.lp_value)),
             ("Proved bound", number(last.lower_bound)),
             ("Gap", last.gap().map_or("–".to_owned(), |gap| format!("{:.3}%", 100.0 * gap))),
-            ("Columns", last.columns.to_string()),
-            ("Rounds", last.rounds.to_string()),
+            ("Columns", format!("{} in {} rounds", last.columns, last.rounds)),
             ("Cuts, nodes", format!("{}, {}", last.cuts, last.nodes)),
             ("Time", format!("{:.2} s, {}", last.seconds, scene.view.trace.method)),
         ] {

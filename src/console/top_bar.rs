@@ -27,6 +27,7 @@ pub fn show(ui: &mut Ui, scene: &mut Scene) {
             Action::Help.button(ui, scene);
             if let Some(path) = &scene.view.saved_at {
                 ui.weak("Every command is saved").on_hover_text(path.display().to_string());
+                ui.separator();
             }
             ui.add(egui::Label::new(RichText::new(&scene.view.scenario().name)).truncate());
         });
@@ -43,7 +44,12 @@ pub fn show(ui: &mut Ui, scene: &mut Scene) {
 
 fn figures(ui: &mut Ui, scene: &Scene) {
     let (outlook, palette) = (scene.outlook, scene.palette);
-    let late = outlook.events.iter().filter(|event| event.late >= LATE_FROM).count();
+    let late = outlook
+        .events
+        .iter()
+        .zip(&outlook.scenario().events)
+        .filter(|(planned, event)| planned.late.max(scene.clock.since(event.deadline)) >= LATE_FROM)
+        .count();
     let waits = outlook
         .events
         .iter()

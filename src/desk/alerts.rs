@@ -35,6 +35,8 @@ pub fn alerts(state: &State, outlook: &Outlook, clock: Instant) -> Vec<Alert> {
         let left = event.deadline.since(clock);
         if (0..=DEADLINE_NEAR).contains(&left) && (planned.late > 0 || planned.start.is_none()) {
             raise(Concern::AboutToBeLate, &event.id, format!("is due in {}, and will be late", duration(left)));
+        } else if left < 0 && planned.start.is_none() {
+            raise(Concern::AboutToBeLate, &event.id, format!("is {} overdue, and nobody is sent", duration(-left)));
         }
     }
     for unit in state.units().filter(|&unit| !state.is_off_duty(unit) && !state.scenario.units[unit].out_of_service) {

@@ -14,6 +14,7 @@ pub struct Mip {
     pub columns: Batch,
     pub rows: Batch,
     pub integers: usize,
+    pub skips_presolve: bool,
     pub start: Option<Vec<f64>>,
 }
 
@@ -57,6 +58,8 @@ impl Mip {
         let mut highs = Highs::new()?;
         highs.set_option(c"mip_rel_gap", c"0")?;
         highs.set_option(c"mip_abs_gap", c"0.001")?;
+
+        highs.set_option(c"presolve", if self.skips_presolve { c"off" } else { c"choose" })?;
         highs.add_columns(&self.columns)?;
         highs.add_rows(&self.rows)?;
         highs.make_integer(0..self.integers)?;
@@ -81,7 +84,8 @@ pub fn best_combination<'a>(
     let (best, tasks) = (board.best(), problem.task_count());
     let mut tours = best.tours().to_vec();
     tours.extend(columns.filter(|column| **column != best.tours()[column.unit]).cloned());
-    let mut mip = Mip { integers: tours.len(), ..Mip::default() };
+    // On tours, presolve probes for seconds and removes little.
+    let mut mip = Mip { integers: tours.len(), skips_presolve: true, ..Mip::default() };
     let mut start: Vec<f64> = (0..tours.len()).map(|position| f64::from(position < problem.unit_count())).collect();
     let mut rows = vec![Vec::new(); tasks + problem.unit_count()];
     for (position, tour) in tours.iter().enumerate() {

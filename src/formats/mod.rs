@@ -47,6 +47,12 @@ pub(crate) fn parse_case(
     travel: Option<Travel>,
     folder: Option<&Path>,
 ) -> Result<Case, InputError> {
+    if [".csv", ".tsv", ".xlsx"].iter().any(|ending| file.to_lowercase().ends_with(ending)) {
+        return Err(InputError::new(
+            file,
+            "this is a table, not a scenario; File > Import spreadsheets or `tourdesk import` makes one of it",
+        ));
+    }
     let mut scenario: Scenario = parse_json(file, &decode(file, bytes)?)?;
     scenario.travel = travel.unwrap_or(scenario.travel);
     if let Travel::Roads(roads) = &mut scenario.travel {

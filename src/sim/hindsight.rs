@@ -33,6 +33,10 @@ impl Hindsight {
     pub fn in_words(&self) -> String {
         let window = format!("From {} to {}, with {} calls", self.from.clock(), self.to.clock(), self.calls);
         match self.at_most_above {
+            Some(share) if share > 9.0 => format!(
+                "{window}, this shift cost at most {:.0} times as much as perfect foresight.",
+                (1.0 + share).ceil()
+            ),
             Some(share) => {
                 format!("{window}, this shift cost at most {:.0}% more than perfect foresight.", (100.0 * share).ceil())
             }

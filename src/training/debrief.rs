@@ -110,8 +110,8 @@ impl Debrief {
 struct Judge {
     desk: Desk,
     decisions: Vec<Decision>,
-    /// While the newest decision is to leave a call waiting: when that began.
-    waiting_since: Option<(usize, Instant)>,
+    /// While the newest decision is to leave a call waiting: its position, and the state when that began.
+    waiting_since: Option<(usize, Arc<State>)>,
 }
 
 fn best_plan(scenario: &Scenario) -> Option<Arc<Outlook>> {
@@ -181,22 +181,16 @@ impl Judge {
 
     /// Doing nothing until `until` is judged as the decision to hold every free unit and contractor back that long.
     fn judge_waiting(&mut self, position: usize, state: &State, until: Instant) -> Option<()> {
-        let delay = Some(until.since(state.now())).filter(|&delay| delay > 0 && state.has_undecided_calls())?;
-        let mut scenario = state.snapshot();
-        let better = best_plan(&scenario)?;
-        let Fact::Decided(due) = sim::auto_accept(state, &better, Strategy::default())? else { return None };
-        for unit in state.units().filter(|&unit| sim::is_free(state, unit)) {
-            scenario.units[unit] = Arc::new(Unit { available_from: Some(until), ..(*scenario.units[unit]).clone() });
+        if until <= state.now() || !state.has_undecided_calls() {
+            return None;
         }
-        scenario
-            .contractors
-            .iter_mut()
-            .for_each(|contractor| contractor.response_min = Minutes(contractor.response_min.0 + in_minutes(delay)));
-        let yours = best_plan(&scenario)?;
+        let better = best_plan(&state.snapshot())?;
+        let Fact::Decided(due) = sim::auto_accept(state, &better, Strategy::default())? else { return None };
+        let yours = held_back(state, until)?;
         let loss = (yours.plan.cost - better.plan.cost).max(0.0);
 
         let is_due = |event: &str| due.added_overrides().any(|rule| rule.events().iter().any(|other| other == event));
-        let ongoing = self.waiting_since.filter(|&(index, _)| is_due(&self.decisions[index].event));
+        let ongoing = self.waiting_since.clone().filter(|(index, _)| is_due(&self.decisions[*index].event));
         let (index, since) = match ongoing {
             Some(ongoing) => ongoing,
             None => {
@@ -219,14 +213,28 @@ impl Judge {
                     yours,
                     better,
                 });
-                *self.waiting_since.insert((self.decisions.len() - 1, state.now()))
+                self.waiting_since.insert((self.decisions.len() - 1, Arc::new(state.clone()))).clone()
             }
         };
         let decision = &mut self.decisions[index];
         decision.loss += loss;
-        decision.what = format!("Left {} waiting for {}", decision.event, duration(until.since(since)));
+        // The picture has to show the whole wait, not only its first stretch.
+        decision.yours = held_back(&since, until)?;
+        decision.what = format!("Left {} waiting for {}", decision.event, duration(until.since(since.now())));
         Some(())
     }
+}
+
+/// The best plan in which no free unit or contractor is sent before `until`.
+fn held_back(state: &State, until: Instant) -> Option<Arc<Outlook>> {
+    let mut scenario = state.snapshot();
+    for unit in state.units().filter(|&unit| sim::is_free(state, unit)) {
+        scenario.units[unit] = Arc::new(Unit { available_from: Some(until), ..(*scenario.units[unit]).clone() });
+    }
+    for contractor in &mut scenario.contractors {
+        contractor.response_min = Minutes(contractor.response_min.0 + in_minutes(until.since(state.now())));
+    }
+    best_plan(&scenario)
 }
 
 fn main_saving(yours: &Outlook, better: &Outlook) -> String {

@@ -23,6 +23,23 @@ pub struct Mark {
 }
 
 impl Decision {
+    pub fn headline(&self) -> String {
+        format!("{} {}: {:.0} in extra cost", self.at.clock(), self.what, self.loss)
+    }
+
+    /// For yours and the better one, who reaches the event and when: the two may differ in nothing else.
+    pub fn captions(&self) -> [String; 2] {
+        [("Yours", &self.yours), ("The better one", &self.better)].map(|(title, outlook)| {
+            let (ground, event) = (&outlook.case.ground, &self.event);
+            match ground.task(event).and_then(|task| outlook.events[task].provider.zip(outlook.events[task].start)) {
+                Some((provider, start)) => {
+                    format!("{title}: {} at {event} at {}", ground.provider_id(provider), start.clock())
+                }
+                None => format!("{title}: nobody for {event}"),
+            }
+        })
+    }
+
     /// Yours and the better one, to the same scale. `aspect` is width over height.
     pub fn sketches(&self, aspect: f64) -> [Sketch; 2] {
         let scenario = self.better.scenario();
@@ -124,15 +141,15 @@ impl Debrief {
                 tr { th {} @for name in Self::COLUMNS { th { (name) } } }
                 @for (name, figures) in &self.rows { tr { th { (name) } @for cell in Self::cells(figures) { td { (cell) } } } }
             }
-            @if self.unserved > 0 { p.late { "Calls that were never served: " (self.unserved) "." } }
+            @if self.unserved > 0 { p.late { "Calls that were never served, and count as hours late: " (self.unserved) "." } }
             @if let Some(hindsight) = &self.hindsight { p { (hindsight.in_words()) } }
             h2 { "The costliest decisions" }
             p { @if self.decisions.is_empty() { "None cost anything worth a mention. " } "Each is judged only on what was known at that moment." }
             @for decision in &self.decisions {
                 section {
-                    h3 { (decision.at.clock()) " " (decision.what) ": " (format!("{:.0}", decision.loss)) " too much" }
+                    h3 { (decision.headline()) }
                     p { (decision.why) }
-                    table { tr { th { "Yours" } th { "The better one" } } tr { @for (sketch, colour) in decision.sketches(1.5).iter().zip(["#c9281c", "#137a3e"]) { td { (svg(sketch, colour)) } } } }
+                    table { tr { @for caption in decision.captions() { th { (caption) } } } tr { @for (sketch, colour) in decision.sketches(1.5).iter().zip(["#c9281c", "#137a3e"]) { td { (svg(sketch, colour)) } } } }
                 }
             }
         };

@@ -179,9 +179,11 @@ impl<'a> Layout<'a> {
             if Some(thing) == selected || Some(thing) == hovered {
                 painter.circle_stroke(at, radius + 6.0, Stroke::new(1.5, palette.text));
             }
-            words::name_area(ui, Rect::from_center_size(at, Vec2::splat(8.0)), thing, || {
-                format!("{} on the map", thing.id(outlook))
-            });
+            if !is_crowded || is_lit(thing) {
+                words::name_area(ui, Rect::from_center_size(at, Vec2::splat(8.0)), thing, || {
+                    format!("{} on the map", thing.id(outlook))
+                });
+            }
         }
 
         front.append(&mut back);
@@ -257,13 +259,15 @@ impl<'a> Layout<'a> {
             let (width, fade) = match (is_lit, position == 0 || is_accepted) {
                 (true, _) => (2.6, 1.0),
                 (false, true) => (if is_crowded { 1.1 } else { 1.7 }, 0.9),
+                (false, false) if self.markers.len() < CROWD / 6 => (1.4, 0.75),
                 (false, false) => (1.0, 0.42),
             };
             leg(
                 position,
                 [from, self.events[task]],
                 Stroke::new(width, colour.gamma_multiply(fade * strength)),
-                !is_accepted,
+                // In a crowd, dashes would be most of the frame's work, and only blur it.
+                !is_accepted && (is_lit || !is_crowded),
             );
             from = self.events[task];
         }

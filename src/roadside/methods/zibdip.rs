@@ -15,6 +15,7 @@ const FIRST_DEPTH: usize = 3;
 const WANTED_COLUMNS: usize = 1000;
 /// The share of the time so far that one integer program may take.
 const IP_SHARE: f64 = 0.1;
+const IP_COLUMNS_PER_ROW: usize = 4;
 /// The LP has stalled if a round saves less than this share of its value.
 const STALL: f64 = 1e-4;
 const NEGATIVE: Cost = -1e-6;
@@ -74,8 +75,7 @@ pub fn run(
     let mut master = Master::new(instance)?;
     master.add_columns(board.best().tours().iter().cloned().chain(first_columns(instance)))?;
     zibdip.generate(&mut master, options.work_limit.is_some())?;
-    board.enter(Phase::IntegerProgram);
-    best_combination(instance, master.columns(), board, budget)
+    if budget.is_over() { Ok(()) } else { best_combination(instance, master.columns(), board, budget) }
 }
 
 /// Every unit's way home, and a nearest-neighbour tour through the events that are closest to it.
@@ -130,6 +130,9 @@ impl Zibdip<'_> {
                 });
             }
             let bound = self.prove(&lp, &priced);
+            if budget.is_over() {
+                break;
+            }
             let mut added = master.add_columns(priced.into_iter().flat_map(|priced| priced.columns))?;
             if switches.threshold {
                 limits.threshold = NEGATIVE.min(limits.threshold * if added < WANTED_COLUMNS { 0.5 } else { 2.0 });
@@ -159,10 +162,8 @@ impl Zibdip<'_> {
                 (standing.lp_value, standing.prices) = (Some(lp.value), Some(lp.duals.prices().into()));
                 (standing.rounds, standing.columns) = (round + 1, master.columns().len());
             });
-            if lp.value < (1.0 - STALL) * value_at_last_ip
-                && elapsed() > 1.2 * time_of_last_ip
-                && lp.value < board.cutoff()
-            {
+            let patience = if lp.value < (1.0 - STALL) * value_at_last_ip { 1.2 } else { 2.0 };
+            if elapsed() > patience * time_of_last_ip && lp.value < board.cutoff() {
                 let allowance = IP_SHARE * elapsed();
                 let slice = if by_work {
                     budget.slice(allowance as Work)
@@ -173,7 +174,7 @@ impl Zibdip<'_> {
                 if let Some(solution) = lp.as_solution(instance) {
                     board.offer(&solution);
                 }
-                best_combination(instance, master.columns(), board, &slice)?;
+                best_combination(instance, self.shortlist(master, &lp), board, &slice)?;
                 board.enter(Phase::ColumnGeneration);
                 (value_at_last_ip, time_of_last_ip) = (lp.value, elapsed());
             }
@@ -190,7 +191,16 @@ impl Zibdip<'_> {
                 limits.order = limits.order.next();
             }
         }
-        Ok(())
+        board.enter(Phase::IntegerProgram);
+        if budget.is_over() { Ok(()) } else { best_combination(instance, self.shortlist(master, &lp), board, budget) }
+    }
+
+    /// The columns of least reduced cost. On all of them, HiGHS would use up a short time limit before its first plan.
+    fn shortlist<'m>(&self, master: &'m Master, lp: &Fractional) -> impl Iterator<Item = &'m Column> {
+        let mut ranked: Vec<_> = master.columns().map(|column| (lp.reduced_cost(column), column)).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let rows = self.instance.task_count() + self.instance.unit_count();
+        ranked.into_iter().take(IP_COLUMNS_PER_ROW * rows).map(|(_, column)| column)
     }
 
     /// Runs `method` on every source of every unit.
