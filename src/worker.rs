@@ -40,7 +40,7 @@ pub struct Worker {
 
 impl Worker {
     pub fn spawn() -> Self {
-        Self::spawn_with(|strategy, case, run| strategy.plan(case, run).ending)
+        Self::spawn_with(Strategy::plan_with_bound)
     }
 
     pub fn spawn_with(solver: Solver) -> Self {
@@ -69,6 +69,7 @@ impl Drop for Worker {
 }
 
 fn work(solver: Solver, inbox: &Receiver<(JobId, Job, Cancel)>, outbox: &Sender<Report>) {
+    crate::engine::give_way();
     let mut experience = None;
     while let Ok(first) = inbox.recv() {
         // Of a burst of jobs only the last still matters.
@@ -113,7 +114,7 @@ mod tests {
         Job {
             case,
             options: Options { method, time_limit: None, ..Options::default() },
-            strategy: Strategy::default(),
+            strategy: Strategy::PLAIN,
             start_plan: None,
         }
     }

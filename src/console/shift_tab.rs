@@ -27,7 +27,7 @@ pub struct ShiftTab {
 
 impl Default for ShiftTab {
     fn default() -> Self {
-        Self { strategies: Strategy::usual()[..5].to_vec(), measure: 0 }
+        Self { strategies: Strategy::usual()[..6].to_vec(), measure: 0 }
     }
 }
 

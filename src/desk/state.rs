@@ -188,6 +188,12 @@ impl State {
             && self.orders(unit).is_empty()
     }
 
+    /// Whether any call has come in since the shift began, so that more are to be expected.
+    pub fn has_had_calls(&self) -> bool {
+        let mut known = self.endings.iter().map(|ending| &ending.event).chain(&self.scenario.events);
+        known.any(|event| event.release > self.began && event.release <= self.now() && !event.booked_ahead)
+    }
+
     /// What the planner knows. A busy unit starts where and when it will next be free; one that is driving to an
     /// event has that event as the head of its tour, so it is never diverted.
     pub fn snapshot(&self) -> Scenario {

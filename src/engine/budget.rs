@@ -77,3 +77,9 @@ impl<'a> Budget<'a> {
             || self.parent.is_some_and(Budget::is_over)
     }
 }
+
+/// Lets other threads go before this one, and before those that it starts. Only Linux can do that for one thread.
+pub fn give_way() {
+    #[cfg(target_os = "linux")]
+    rustix::process::nice(6).ok();
+}

@@ -24,7 +24,7 @@ mod tree;
 pub use board::Phase;
 pub(crate) use board::{Board, Standing};
 pub use budget::Cancel;
-pub(crate) use budget::{Budget, MILLISECOND, Work};
+pub(crate) use budget::{Budget, MILLISECOND, Work, give_way};
 #[cfg(test)]
 pub(crate) use cuts::{Cut, Row};
 pub(crate) use duals::{Certificate, Duals};

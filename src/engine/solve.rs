@@ -19,6 +19,7 @@ const MARGINAL_SHARE: f64 = 0.6;
 
 /// For each task.
 const OPENING_WORK: Work = 60_000;
+const ROOT_FIRST: Duration = Duration::from_millis(600);
 const WIDE_GAP: f64 = 0.015;
 const REMEMBERED_TOURS: usize = 40;
 
@@ -173,9 +174,10 @@ fn help(problem: &dyn Problem, board: &Board, budget: &Budget, shared: &Shared, 
                 }
             }
         }
-        // Until the root LP is solved, pricing has the first claim on the cores.
-        let (before, allowance) = (improver.work_done(), 60 * MILLISECOND + began.elapsed().as_nanos() as Work / 2);
-        if guide.is_none() && before > allowance {
+        // The best plans come from the root LP, so for a while it has the cores to itself.
+        let before = improver.work_done();
+        let has_opened = before > problem.task_count() as Work * OPENING_WORK;
+        if guide.is_none() && has_opened && began.elapsed() < ROOT_FIRST {
             std::thread::sleep(Duration::from_millis(2));
         } else if improver.step(guide.as_deref())? || is_far(board) || shared.tree.get().is_none() {
             tree_credit = tree_budget.spent();

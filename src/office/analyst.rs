@@ -97,7 +97,7 @@ impl Analyst {
         let brief = |case: Arc<Case>, from: &Outlook, time| Job {
             case,
             options: Options { time_limit: Some(time), ..Options::default() },
-            strategy: Default::default(),
+            strategy: crate::sim::Strategy::PLAIN,
             start_plan: Some((&from.plan).into()),
         };
         let shown = &planner.outlook;
@@ -111,7 +111,7 @@ impl Analyst {
             (brief(what_if.outlook.case.clone(), &what_if.outlook, WHAT_IF_TIME), Question::WhatIf)
         } else if let Some((case, options)) = self.waiting.pop_front() {
             self.comparison.push(Trace::new(options.method, case.clone()));
-            (Job { case, options, strategy: Default::default(), start_plan: None }, Question::Method)
+            (Job { case, options, strategy: crate::sim::Strategy::PLAIN, start_plan: None }, Question::Method)
         } else if self.wants_prices
             && (!planner.is_solving()
                 || planner.trace.last().is_some_and(|last| last.seconds > PRICING_TIME.as_secs_f64()))

@@ -66,7 +66,7 @@ impl Clerk {
             .and_then(|feed| feed.inspect_err(|error| complaints.push(format!("The feed cannot start: {error}"))).ok());
         let Opened { shift, plan, drill, warning } = opened.unwrap_or_else(|| Shift::of(formats::demo()).into());
         let session = drill.map(Session::new);
-        let brief = Brief::new(&settings, &shift.footing.case, Strategy::default(), session.as_ref());
+        let brief = Brief::new(&settings, &shift.footing.case, Strategy::PLAIN, session.as_ref());
         let mut clerk = Self {
             planner: Planner::new(spawn_worker(), shift.footing.case.clone(), plan.as_ref(), brief),
             analyst: Analyst::new(spawn_worker()),
@@ -196,7 +196,9 @@ impl Clerk {
     }
 
     pub(super) fn brief(&self) -> Brief {
-        Brief::new(&self.settings, &self.shift.footing.case, self.strategy, self.session.as_ref())
+        let is_unattended = self.auto_accept && self.shift.desk.state().has_had_calls();
+        let strategy = if is_unattended { self.strategy } else { self.strategy.without_haste() };
+        Brief::new(&self.settings, &self.shift.footing.case, strategy, self.session.as_ref())
     }
 
     fn view(&self) -> View {
@@ -289,7 +291,12 @@ impl Clerk {
             Request::Export(export, path) => return self.export(export, &path).map(Some),
             Request::Run(pace, disturbances) => self.set_pace(pace, disturbances).map_err(reason)?,
             Request::Step(disturbances) => self.step(disturbances).map_err(reason)?,
-            Request::AutoAccept(is_on) => self.auto_accept = is_on && self.session.is_none(),
+            Request::AutoAccept(is_on) => {
+                self.auto_accept = is_on && self.session.is_none();
+                if self.shift.desk.state().has_had_calls() {
+                    self.replan();
+                }
+            }
             Request::Use(strategy) => {
                 self.strategy = strategy;
                 self.replan();

@@ -64,7 +64,7 @@ impl Brief {
         let mut options = settings.options();
         options.method = options.method.refusal(case.scenario()).map_or(options.method, |_| Method::Default);
         // The other strategies show their plan only when they are done.
-        if strategy != Strategy::default() {
+        if strategy != Strategy::PLAIN {
             options.time_limit = Some(RIPE_AFTER);
         }
         Self { options, strategy, is_bare: session.is_some_and(Session::hides_the_optimizer) }
@@ -135,12 +135,12 @@ impl Planner {
     pub fn keep_improving(&mut self, mut brief: Brief) {
         let best = self.trace.samples.last().map_or(&self.outlook.solution, |sample| &sample.solution);
         let plan = (&self.outlook.case.plan(best)).into();
-        brief.options.time_limit = brief.options.time_limit.filter(|_| brief.strategy != Strategy::default());
+        brief.options.time_limit = brief.options.time_limit.filter(|_| brief.strategy != Strategy::PLAIN);
         self.start(brief, Some(plan));
     }
 
     pub fn is_ripe(&self) -> bool {
-        !self.is_solving() || (self.strategy == Strategy::default() && self.planned_at.elapsed() >= RIPE_AFTER)
+        !self.is_solving() || (self.strategy == Strategy::PLAIN && self.planned_at.elapsed() >= RIPE_AFTER)
     }
 
     pub fn is_solving(&self) -> bool {
@@ -162,7 +162,7 @@ impl Planner {
     /// Brings the plan on screen up to the optimizer's best, as far as calm allows.
     pub fn catch_up(&mut self, calm_threshold: Cost) {
         let Some(best) = self.trace.samples.last() else { return };
-        if self.strategy != Strategy::default() {
+        if self.strategy != Strategy::PLAIN {
             if !self.is_solving() && !Arc::ptr_eq(&best.solution, &self.outlook.solution) {
                 self.outlook = Arc::new(Outlook::new(self.outlook.case.clone(), best.solution.clone()));
             }
@@ -191,6 +191,6 @@ fn first_outlook(case: &Arc<Case>, earlier: &Proposal, brief: &Brief) -> Outlook
     }
     Outlook::new(
         case.clone(),
-        Arc::new(if brief.strategy == Strategy::default() { case.repair(earlier) } else { case.salvage(earlier) }),
+        Arc::new(if brief.strategy == Strategy::PLAIN { case.repair(earlier) } else { case.salvage(earlier) }),
     )
 }

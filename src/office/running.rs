@@ -30,7 +30,11 @@ impl Clerk {
     }
 
     pub(super) fn replan_if_due(&mut self) -> Result<(), Refusal> {
-        if self.stale.take_if(|due| *due <= std::time::Instant::now()).is_some() {
+        // A plan that is always replaced before it is ripe would never be accepted.
+        let now = std::time::Instant::now();
+        if self.auto_accept && !self.planner.is_ripe() && !self.planner.outlook.is_bare {
+            self.stale = self.stale.map(|due| due.max(now + BURST / 10));
+        } else if self.stale.take_if(|due| *due <= now).is_some() {
             self.shift.footing =
                 Footing::of(&self.shift.desk.state().snapshot(), Some(&self.shift.footing.case.ground))?;
             self.replan();

@@ -260,7 +260,8 @@ impl Simulation {
             experience: self.experience.as_ref(),
             observer: &|_| {},
         };
-        let planned = self.strategy.plan(&case, &run);
+        let strategy = if state.has_had_calls() { self.strategy } else { self.strategy.without_haste() };
+        let planned = strategy.plan(&case, &run);
         planned.ending.failure.map_or(Ok(()), Err)?;
         self.replans += 1;
         self.widest_gap = planned.gap.map(|gap| gap.max(self.widest_gap.unwrap_or(0.0))).or(self.widest_gap);

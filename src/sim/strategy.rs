@@ -20,9 +20,11 @@ const NEVER: i64 = 48 * 3600;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Policy {
-    /// Optimise again after every change
+    /// Optimise again after every change, with an eye to the calls still to come
     #[default]
     Replan,
+    /// Optimise again after every change, as if no more calls would come
+    Myopic,
     /// Each call, oldest first, gets the nearest free unit
     Greedy,
     /// A tour, once planned, is driven to its end; new calls wait for a unit without one
@@ -71,6 +73,14 @@ pub struct Planned {
 }
 
 impl Strategy {
+    /// The scenario's own problem, solved as it stands.
+    pub const PLAIN: Self = Self { policy: Policy::Myopic, model: Model::Dummy };
+
+    /// For suggestions that a person decides on, which must be the best by the costs on screen.
+    pub fn without_haste(self) -> Self {
+        if self.policy == Policy::Replan { Self { policy: Policy::Myopic, ..self } } else { self }
+    }
+
     /// The policies with the default model, then the other models with the default policy.
     pub fn usual() -> Vec<Self> {
         let policies = Policy::value_variants().iter().map(|&policy| Self { policy, model: Model::Dummy });
@@ -79,7 +89,28 @@ impl Strategy {
             .collect()
     }
 
+    /// Like [`Self::plan`]; but a hasty plan also gets the bound of the case itself, in the first third of the time.
+    pub fn plan_with_bound(self, case: &Case, run: &Run) -> Ending {
+        if self != Self::default() {
+            return self.plan(case, run).ending;
+        }
+        let options = Options { time_limit: run.options.time_limit.map(|limit| limit / 3), ..run.options.clone() };
+        let plain = roadside::solve(case, &Run { options: &options, observer: &|_| {}, ..*run }).standing;
+        let mut ending = self.plan(case, run).ending;
+        (ending.standing.lower_bound, ending.standing.lp_value) = (plain.lower_bound, plain.lp_value);
+        ending
+    }
+
     pub fn plan(self, case: &Case, run: &Run) -> Planned {
+        if self.policy == Policy::Replan {
+            let Some(hasty) = with_haste(case) else { return self.without_haste().plan(case, run) };
+            let mut planned = self.without_haste().plan(&hasty, &Run { observer: &|_| {}, ..*run });
+            let Standing { solution, lower_bound, .. } = &mut planned.ending.standing;
+            let tours: Vec<_> = solution.tours().iter().map(|tour| tour.tasks.clone()).collect();
+            *solution = Arc::new(Solution::from_tasks(&case.instance, &tours).unwrap_or_else(|| case.skeleton.clone()));
+            *lower_bound = None;
+            return planned;
+        }
         if self.policy == Policy::Greedy {
             return Planned {
                 ending: Ending { standing: Standing::of(nearest_units(case)), experience: None, failure: None },
@@ -186,6 +217,16 @@ impl Strategy {
             _ => solve(&unserved, Vec::new(), 1.0, 1.0),
         }
     }
+}
+
+/// A unit that is a minute later here is a minute later at its next call too, which is not known yet. So each late
+/// minute also costs what one would at a call that is half a service time late.
+fn with_haste(case: &Case) -> Option<Case> {
+    let mut scenario = case.whole_scenario();
+    let service: f64 = scenario.events.iter().map(|event| event.service_min.0).sum();
+    let mean_service = service / scenario.events.len().max(1) as f64;
+    scenario.lateness.per_min += scenario.lateness.per_min + scenario.lateness.per_min2 * mean_service;
+    Case::of(&scenario).ok()
 }
 
 fn closest_events(case: &Case, units: &[UnitIx]) -> Vec<bool> {

@@ -136,3 +136,24 @@ fn with_nothing_new_the_day_costs_what_the_plan_said() {
             < 1e-6
     );
 }
+
+#[test]
+fn a_hasty_plan_differs_but_reports_true_costs_and_bounds() {
+    let case =
+        crate::roadside::Case::of(&crate::roadside::generate(crate::roadside::LoadClass::Metro, 1, Some(40), Some(14)))
+            .unwrap();
+    let (options, cancel) = (Options::repeatable(2000), Cancel::default());
+    let run = crate::roadside::Run {
+        options: &options,
+        started: std::time::Instant::now(),
+        cancel: &cancel,
+        start_plan: None,
+        experience: None,
+        observer: &|_| {},
+    };
+    let [plain, hasty] =
+        [Strategy::PLAIN, Strategy::default()].map(|strategy| strategy.plan_with_bound(&case, &run).standing);
+    let [best, hurried] = [&plain, &hasty].map(|standing| case.plan(&standing.solution));
+    assert!((hasty.solution.cost() - hurried.cost).abs() < 1e-6 && hurried.cost > best.cost);
+    assert!(hasty.lower_bound.unwrap() <= best.cost + 1e-6);
+}

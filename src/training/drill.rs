@@ -189,7 +189,7 @@ impl Drill {
         let mut desk = Desk::new(self.scenario.clone());
         desk.apply(&self.beginning()).map_err(|refusal| refusal.reason)?;
         let policy = match pilot {
-            Autopilot::Optimizer => Policy::Replan,
+            Autopilot::Optimizer => Policy::Myopic,
             Autopilot::Nearest => Policy::Greedy,
             Autopilot::Idle => return Ok(Report::of(run_out(desk).state(), Strategy::default(), 0, Vec::new())),
         };

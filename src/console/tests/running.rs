@@ -45,7 +45,7 @@ fn a_simulation_steps_plays_and_replays() {
     assert!(bench.view().replay.as_ref().unwrap().state.endings.len() < 2);
     bench.click("Compare policies");
     bench.click("Play the day with each");
-    bench.until("five runs", |bench| bench.view().study.runs.len() == 5);
+    bench.until("six runs", |bench| bench.view().study.runs.len() == 6);
 }
 
 #[test]
