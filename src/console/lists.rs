@@ -122,7 +122,7 @@ fn cells(scene: &Scene, thing: Thing) -> [RichText; 4] {
                 }
                 Some(&task) => coloured(Thing::Event(task)),
                 None if unit.out_of_service => RichText::new("out").color(palette.warning),
-                None if scene.state.is_off_duty(index) => RichText::new("off").weak(),
+                None if scene.state.is_off_duty(index) || unit.shift_start > scene.clock => RichText::new("off").weak(),
                 None => RichText::new(if scene.state.is_running { "free" } else { "home" }).weak(),
             };
             let lock = if outlook.case.instance.restrictions.is_locked(index) { " ◆" } else { "" };

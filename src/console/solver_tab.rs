@@ -71,7 +71,7 @@ impl SolverTab {
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let view = scene.view;
         let is_comparison = self.shows_comparison && !view.comparison.is_empty();
-        Panel::left("solver figures").resizable(false).exact_size(if is_comparison { 270.0 } else { 215.0 }).show(
+        Panel::left("solver figures").resizable(false).exact_size(if is_comparison { 270.0 } else { 245.0 }).show(
             ui,
             |ui| {
                 ScrollArea::both()

@@ -88,6 +88,10 @@ fn quality(ui: &mut Ui, scene: &mut Scene) {
         .find(|action| action.is_available(scene))
         .unwrap_or(Action::Solve);
     action.add(ui, scene, egui::Button::new(action.label()).min_size(egui::vec2(106.0, 0.0)));
+    if !std::sync::Arc::ptr_eq(scene.outlook, view.outlook()) {
+        ui.weak("not the current plan");
+        return;
+    }
     let cost = view.outlook().plan.cost;
     let colour = match view.lower_bound.map(|bound| gap(cost, bound)) {
         Some(gap) if gap <= 0.02 => palette.good,

@@ -105,7 +105,9 @@ impl Climber {
                 relaxed = tighter;
             }
         }
-        board.update(|standing| standing.lp_value = Some(relaxed.lp.value));
+        if relaxed.lp.value < board.cutoff() {
+            board.update(|standing| standing.lp_value = Some(relaxed.lp.value));
+        }
 
         let trials = if node.decisions.len() < 6 { 14 } else { 8 };
         let is_open = relaxed.certificate.bound < board.cutoff();

@@ -138,22 +138,18 @@ fn with_nothing_new_the_day_costs_what_the_plan_said() {
 }
 
 #[test]
-fn a_hasty_plan_differs_but_reports_true_costs_and_bounds() {
-    let case =
-        crate::roadside::Case::of(&crate::roadside::generate(crate::roadside::LoadClass::Metro, 1, Some(40), Some(14)))
-            .unwrap();
-    let (options, cancel) = (Options::repeatable(2000), Cancel::default());
-    let run = crate::roadside::Run {
-        options: &options,
-        started: std::time::Instant::now(),
-        cancel: &cancel,
-        start_plan: None,
-        experience: None,
-        observer: &|_| {},
+fn haste_can_change_the_plan_but_never_its_price_or_the_bound() {
+    use crate::roadside::{Case, LoadClass, Run, generate};
+    let (options, cancel, started) = (Options::repeatable(300), Cancel::default(), std::time::Instant::now());
+    let run =
+        Run { options: &options, started, cancel: &cancel, start_plan: None, experience: None, observer: &|_| {} };
+    let is_dearer = |&seed: &u64| {
+        let case = Case::of(&generate(LoadClass::Demo, seed, Some(24), Some(8))).unwrap();
+        let [plain, hasty] =
+            [Strategy::PLAIN, Strategy::default()].map(|strategy| strategy.plan_with_bound(&case, &run).standing);
+        assert!((hasty.solution.cost() - case.plan(&hasty.solution).cost).abs() < 1e-6);
+        assert!(hasty.lower_bound.unwrap() <= plain.solution.cost() + 1e-6);
+        hasty.solution.cost() > plain.solution.cost() + 0.01
     };
-    let [plain, hasty] =
-        [Strategy::PLAIN, Strategy::default()].map(|strategy| strategy.plan_with_bound(&case, &run).standing);
-    let [best, hurried] = [&plain, &hasty].map(|standing| case.plan(&standing.solution));
-    assert!((hasty.solution.cost() - hurried.cost).abs() < 1e-6 && hurried.cost > best.cost);
-    assert!(hasty.lower_bound.unwrap() <= best.cost + 1e-6);
+    assert!((0..12).filter(is_dearer).count() > 0);
 }

@@ -133,6 +133,7 @@ fn methods_compare_scrub_and_export() {
     bench.until("four curves", |bench| bench.view().comparison.len() == 4 && !bench.view().is_comparing);
     bench.hold(bench.centre("Cost chart"), bench.centre("Cost chart") + vec2(40.0, 0.0));
     bench.sees("The plan of ");
+    assert!(!bench.has_text("the best possible"));
     bench.button(bench.centre("Cost chart"), PointerButton::Primary, false);
     bench.click("Export curves…");
     let csv = std::fs::read_to_string(bench.save("curves.csv")).unwrap();
