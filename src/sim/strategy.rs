@@ -225,7 +225,8 @@ fn with_haste(case: &Case) -> Option<Case> {
     let mut scenario = case.whole_scenario();
     let service: f64 = scenario.events.iter().map(|event| event.service_min.0).sum();
     let mean_service = service / scenario.events.len().max(1) as f64;
-    scenario.lateness.per_min += scenario.lateness.per_min + scenario.lateness.per_min2 * mean_service;
+    let slope = scenario.lateness.per_min + scenario.lateness.per_min2 * mean_service;
+    scenario.lateness.per_min += slope;
     Case::of(&scenario).ok()
 }
 
