@@ -24,7 +24,7 @@ use super::timeline::Timeline;
 use super::welcome::Welcome;
 use super::{chart, drag, live, records, top_bar, words};
 use crate::desk::{Gesture, Outlook};
-use crate::office::{Export, News, Office, Pace, Request, Settings, Setup, Source, Theme, View};
+use crate::office::{Export, News, Office, Pace, Request, Setup, Source, View};
 use crate::roadside::Provider;
 
 enum Dialog {
@@ -379,7 +379,7 @@ impl Panels {
             ZoomIn => self.map.zoom_by(1.0),
             ZoomOut => self.map.zoom_by(-1.0),
             Prices => scene.focus.shows_prices ^= true,
-            Theme => scene.send(Request::Configure(other_theme(&view.settings))),
+            Theme => scene.send(Request::SwitchTheme),
             Show(tab) => (scene.focus.tab, scene.focus.moment) = (tab, None),
             Search => self.lists.focus_search(),
             NextSuggestion | PreviousSuggestion => self.queue.step(action == NextSuggestion, scene),
@@ -408,8 +408,4 @@ impl Panels {
             None => focus.selection = None::<Selection>,
         }
     }
-}
-
-fn other_theme(settings: &Settings) -> Settings {
-    Settings { theme: if settings.theme == Theme::Dark { Theme::Light } else { Theme::Dark }, ..settings.clone() }
 }

@@ -288,6 +288,11 @@ impl Clerk {
                 self.analyst.compare(&methods, case, &self.settings.options());
             }
             Request::Configure(settings) => return Ok(self.configure(settings)),
+            Request::SwitchTheme => {
+                let theme =
+                    if self.settings.theme == super::Theme::Dark { super::Theme::Light } else { super::Theme::Dark };
+                return Ok(self.configure(Settings { theme, ..self.settings.clone() }));
+            }
             Request::Export(export, path) => return self.export(export, &path).map(Some),
             Request::Run(pace, disturbances) => self.set_pace(pace, disturbances).map_err(reason)?,
             Request::Step(disturbances) => self.step(disturbances).map_err(reason)?,

@@ -52,6 +52,7 @@ pub enum Request {
     PriceOverrides(bool),
     Compare(Vec<Method>),
     Configure(Settings),
+    SwitchTheme,
     Export(Export, PathBuf),
     /// The first time, this starts the simulation, with these disturbances.
     Run(Pace, Disturbances),

@@ -172,7 +172,8 @@ fn rates_and_settings_forms() {
     bench.press(Modifiers::COMMAND, Key::Comma);
     bench.fill("Calm", "12");
     bench.key(Key::T);
-    bench.until("the settings", |bench| bench.view().settings.calm_threshold == 12.0);
+    bench.until("the settings", |bench| bench.view().settings.theme == crate::office::Theme::Light);
+    assert_eq!(bench.view().settings.calm_threshold, 12.0);
 }
 
 #[test]
