@@ -80,10 +80,10 @@ impl Companion for Interleaved<'_> {
         let spent = self.proof_budget.spent();
         let proof_work = spent - std::mem::replace(&mut self.proof_work, spent);
         self.owed += if self.is_alone || (is_far(self.board) && spent > 2000 * MILLISECOND) { proof_work } else { 0 };
-        let due = self.owed;
+
         // While plans improve readily, that closes the gap faster than the proof would.
         let mut patience = if std::mem::take(&mut self.has_dived) { PATIENCE } else { 0 };
-        while (patience > 0 || self.improver.work_done() < due) && !self.proof_budget.is_over() {
+        while (patience > 0 || self.improver.work_done() < self.owed) && !self.proof_budget.is_over() {
             let improved = self.improver.step(self.shared.guide.get().as_deref())?;
             patience = if improved { PATIENCE } else { patience.saturating_sub(1) };
         }

@@ -105,10 +105,7 @@ impl Strategy {
         if self.policy == Policy::Replan {
             let Some(hasty) = with_haste(case) else { return self.without_haste().plan(case, run) };
             let mut planned = self.without_haste().plan(&hasty, &Run { observer: &|_| {}, ..*run });
-            let Standing { solution, lower_bound, .. } = &mut planned.ending.standing;
-            let tours: Vec<_> = solution.tours().iter().map(|tour| tour.tasks.clone()).collect();
-            *solution = Arc::new(Solution::from_tasks(&case.instance, &tours).unwrap_or_else(|| case.skeleton.clone()));
-            *lower_bound = None;
+            reprice(&mut planned.ending.standing, case);
             return planned;
         }
         if self.policy == Policy::Greedy {
@@ -132,13 +129,10 @@ impl Strategy {
             (_, Model::Dummy) => roadside::solve(case, &run),
             _ => self.solve_model(case, &run),
         };
-        let Standing { solution, lower_bound, .. } = &mut ending.standing;
+        let Standing { solution, lower_bound, .. } = &ending.standing;
         let gap = lower_bound.map(|bound| crate::model::gap(solution.cost(), bound));
         if self.policy == Policy::Ignore || self.model != Model::Dummy {
-            *solution = Arc::new(
-                Solution::new(&case.instance, solution.tours().to_vec()).unwrap_or_else(|| case.skeleton.clone()),
-            );
-            *lower_bound = None;
+            reprice(&mut ending.standing, case);
         }
         Planned { ending, gap }
     }
@@ -217,6 +211,13 @@ impl Strategy {
             _ => solve(&unserved, Vec::new(), 1.0, 1.0),
         }
     }
+}
+
+/// Takes the result of an altered problem back to `case`, for which its bound proves nothing.
+fn reprice(standing: &mut Standing, case: &Case) {
+    let tours: Vec<_> = standing.solution.tours().iter().map(|tour| tour.tasks.clone()).collect();
+    standing.solution = Arc::new(Solution::from_tasks(&case.instance, &tours).unwrap_or_else(|| case.skeleton.clone()));
+    standing.lower_bound = None;
 }
 
 /// A unit that is a minute later here is a minute later at its next call too, which is not known yet. So each late
