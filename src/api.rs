@@ -8,7 +8,10 @@ use crate::engine::{Cancel, Standing};
 use crate::formats::{self, InputError};
 use crate::model::Plan;
 use crate::progress::Progress;
-use crate::roadside::{self, Case, Options, Run, Verdict};
+
+use crate::case::Case;
+use crate::scenario::Verdict;
+use crate::solving::{Options, Run};
 
 /// A scenario that has been read and found valid. Clones are cheap.
 #[derive(Clone)]
@@ -16,7 +19,7 @@ pub struct Scenario(pub(crate) Arc<Case>);
 
 /// The decisions of a plan from any source, to check or to start from.
 #[derive(Clone, Debug)]
-pub struct Proposal(pub(crate) roadside::Proposal);
+pub struct Proposal(pub(crate) crate::scenario::Proposal);
 
 /// Why [`Scenario::solve`] has no finished plan.
 #[derive(Debug, thiserror::Error)]
@@ -44,19 +47,19 @@ impl From<&Plan> for Proposal {
 }
 
 impl Scenario {
-    /// Reads a scenario file.
+    /// Reads a scenario of any kind: JSON, a benchmark file, or the busiest day of a GTFS feed.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
         Self::parse(&path.as_ref().display().to_string(), &formats::read_bytes(path.as_ref())?)
     }
 
     /// Reads a scenario from memory; errors call it `name`.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, InputError> {
-        formats::parse_case(name, bytes, None, None).map(|case| Self(Arc::new(case)))
+        formats::parse_case(name, bytes, Default::default()).map(|case| Self(Arc::new(case)))
     }
 
-    /// The built-in demo.
+    /// The built-in roadside demo.
     pub fn demo() -> Self {
-        Self(Arc::new(formats::demo()))
+        Self(Arc::new(formats::demo(crate::scenario::Kind::Roadside)))
     }
 
     /// What is valid but probably a mistake, each with its JSON path.
@@ -66,7 +69,7 @@ impl Scenario {
 
     /// Prices a plan and lists what it breaks.
     pub fn check(&self, plan: &Proposal) -> Verdict {
-        roadside::check(&self.0, &plan.0)
+        self.0.check(&plan.0)
     }
 
     /// Solves until a limit in `options` is reached, the plan is optimal, or `cancel` is used. A `warm_start` is
@@ -89,7 +92,7 @@ impl Scenario {
         cancel: &Cancel,
         on_progress: impl FnMut(&Progress) + Send,
     ) -> Result<Plan, SolveError> {
-        if let Some(refusal) = options.method.refusal(self.0.scenario()) {
+        if let Some(refusal) = self.0.unsuited(options.method) {
             return Err(SolveError::Unsuitable(refusal));
         }
         let listener = Mutex::new((on_progress, None));
@@ -101,20 +104,20 @@ impl Scenario {
             }
         };
         let start_plan = warm_start.map(|plan| &plan.0);
-        let ending = roadside::solve(
-            &self.0,
-            &Run {
-                options,
-                started,
-                cancel,
-                start_plan,
-                experience: None,
-                observer: &|standing| report(standing, false),
-            },
-        );
+        let ending = self.0.solve(&Run {
+            options,
+            started,
+            cancel,
+            start_plan,
+            experience: None,
+            observer: &|standing| report(standing, false),
+        });
         report(&ending.standing, true);
-        let mut plan = self.0.plan(&ending.standing.solution).with_bound(ending.standing.lower_bound);
-        plan.seconds = started.elapsed().as_secs_f64();
+        let plan = self.0.finished(
+            self.0.plan(&ending.standing.solution),
+            ending.standing.lower_bound,
+            started.elapsed().as_secs_f64(),
+        );
         match ending.failure {
             Some(cause) => Err(SolveError::Failed { cause, best: Box::new(plan) }),
             None => Ok(plan),

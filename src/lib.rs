@@ -13,6 +13,7 @@
 #![cfg_attr(not(feature = "console"), allow(dead_code, unused_imports, reason = "the desk serves the console"))]
 
 mod api;
+mod case;
 mod cli;
 #[cfg(feature = "console")]
 mod console;
@@ -20,13 +21,19 @@ mod desk;
 mod engine;
 mod feed;
 mod formats;
+mod freight;
 mod model;
 mod office;
 mod progress;
 mod roads;
 mod roadside;
+mod scenario;
 mod sim;
+mod solving;
 mod store;
+#[cfg(test)]
+mod testing;
+mod timetable;
 mod towns;
 mod training;
 mod travel;
@@ -36,6 +43,9 @@ pub use api::{Proposal, Scenario, SolveError};
 pub use cli::main;
 pub use engine::{Cancel, Phase};
 pub use formats::InputError;
-pub use model::{Breakdown, Contracted, Cost, Deferred, Instant, Plan, Status, Stop, Tour};
+pub use model::{
+    Break, BreakKind, Breakdown, Contracted, Cost, Deferred, Instant, Plan, Published, Status, Stop, Tour,
+};
 pub use progress::Progress;
-pub use roadside::{Method, Options, Verdict};
+pub use scenario::Verdict;
+pub use solving::{Method, Options};

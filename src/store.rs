@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, TransactionBehavior, params};
 
 use crate::desk::Entry;
-use crate::roadside::{Proposal, Scenario};
+use crate::scenario::{Proposal, Scenario};
 
 pub const EXTENSION: &str = "tourdesk";
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"TDSK");
-const VERSION: i32 = 1;
+/// Version 2 only adds freight and timetables, so a roadside shift is still written as version 1.
+const VERSION: i32 = 2;
 const SCHEMA: &str = "
     CREATE TABLE shift (scenario TEXT NOT NULL, plan TEXT) STRICT;
     CREATE TABLE commands (number INTEGER PRIMARY KEY, at TEXT NOT NULL, summary TEXT NOT NULL, command TEXT NOT NULL) STRICT;";
@@ -109,7 +110,7 @@ fn lock(path: &Path) -> Result<Connection, Trouble> {
     let connection = connect(path)?;
     let pragma = |name| connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
     match (pragma("application_id")?, pragma("user_version")?) {
-        (APPLICATION_ID, VERSION) => {}
+        (APPLICATION_ID, 1..=VERSION) => {}
         (APPLICATION_ID, version) if version > VERSION => return Err(Trouble::Newer(version)),
         _ => return Err(Trouble::Foreign),
     }
@@ -158,8 +159,9 @@ fn write_new(path: &Path, scenario: &Scenario, entries: &[Entry]) -> Result<(), 
     let staged = tempfile::NamedTempFile::new_in(&folder)?.into_temp_path();
     let mut connection = connect(&staged)?;
     let transaction = connection.transaction()?;
+    let version = if scenario.kind == crate::scenario::Kind::Roadside { 1 } else { VERSION };
     transaction.execute_batch(&format!(
-        "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION}; {SCHEMA}"
+        "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version}; {SCHEMA}"
     ))?;
     transaction.execute("INSERT INTO shift (scenario) VALUES (?1)", [to_json(scenario)?])?;
     insert(&transaction, entries)?;

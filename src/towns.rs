@@ -1,4 +1,4 @@
-//! The towns of the demo region, with rough centres and sizes.
+//! The towns of the demos' regions, with rough centres and sizes.
 
 use std::sync::LazyLock;
 
@@ -18,18 +18,22 @@ impl Town {
     }
 }
 
-/// Largest first.
+fn parse(table: &'static str) -> Vec<Town> {
+    let town = |line: &'static str| {
+        let [name, lat, lon, thousands] = line.split(',').collect::<Vec<_>>().try_into().ok()?;
+        Some(Town { name, place: Place::new(lat.parse().ok()?, lon.parse().ok()?), thousands: thousands.parse().ok()? })
+    };
+    table.lines().filter_map(town).collect()
+}
+
+/// Around Mannheim, largest first.
 pub fn towns() -> &'static [Town] {
-    static TOWNS: LazyLock<Vec<Town>> = LazyLock::new(|| {
-        let parse = |line: &'static str| {
-            let [name, lat, lon, thousands] = line.split(',').collect::<Vec<_>>().try_into().ok()?;
-            Some(Town {
-                name,
-                place: Place::new(lat.parse().ok()?, lon.parse().ok()?),
-                thousands: thousands.parse().ok()?,
-            })
-        };
-        include_str!("../assets/towns.csv").lines().filter_map(parse).collect()
-    });
+    static TOWNS: LazyLock<Vec<Town>> = LazyLock::new(|| parse(include_str!("../assets/towns.csv")));
+    &TOWNS
+}
+
+/// Largest first.
+pub fn benelux() -> &'static [Town] {
+    static TOWNS: LazyLock<Vec<Town>> = LazyLock::new(|| parse(include_str!("../assets/benelux.csv")));
     &TOWNS
 }

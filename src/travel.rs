@@ -21,9 +21,18 @@ type Matrix = Arc<Vec<Vec<Option<f64>>>>;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase", try_from = "TravelKeys")]
 pub enum Travel {
-    Crow { speed_kmh: f64, detour: f64 },
-    Matrix { seconds: Matrix },
+    Crow {
+        speed_kmh: f64,
+        detour: f64,
+    },
+    Matrix {
+        seconds: Matrix,
+    },
     Roads(Roads),
+    /// Straight lines between places with x and y in kilometres.
+    Plane {
+        speed_kmh: f64,
+    },
 }
 
 /// What stands in for a road map that is missing.
@@ -73,6 +82,7 @@ enum TravelKind {
     Crow,
     Matrix,
     Roads,
+    Plane,
 }
 
 impl TryFrom<TravelKeys> for Travel {
@@ -97,6 +107,8 @@ impl TryFrom<TravelKeys> for Travel {
                     map: None,
                 }))
             }
+            (TravelKind::Plane, speed_kmh, None, None) => Ok(Self::Plane { speed_kmh: speed_kmh.unwrap_or(60.0) }),
+            (TravelKind::Plane, ..) => Err("plane travel takes only `speed_kmh`"),
             (TravelKind::Roads, ..) => Err("road travel takes no `speed_kmh`, `detour` or `seconds`"),
             (TravelKind::Crow, ..) => Err("crow travel needs `speed_kmh` and takes no `seconds`"),
             (TravelKind::Matrix, None, None, Some(seconds)) => Ok(Self::Matrix { seconds }),
@@ -125,7 +137,7 @@ impl Travel {
     }
 
     pub fn is_symmetric(&self) -> bool {
-        matches!(self, Self::Crow { .. })
+        matches!(self, Self::Crow { .. } | Self::Plane { .. })
     }
 
     /// The line that a unit follows, with both ends.
@@ -162,6 +174,13 @@ impl Travel {
                 let targets: Vec<_> = to.iter().map(unit_vector).collect();
                 rows.for_each(|(from, row)| crow_row(unit_vector(from), &targets, seconds_per_radian, row));
             }
+            Self::Plane { speed_kmh } => {
+                for (from, row) in rows {
+                    to.iter()
+                        .zip(row)
+                        .for_each(|(to, leg)| *leg = whole_seconds(plane_km(*from, *to) * 3600.0 / speed_kmh) as Leg);
+                }
+            }
             Self::Roads(Roads { map: None, .. }) => return WITHOUT_ROADS.table(from, to),
             Self::Roads(Roads { map: Some(map), traffic, .. }) => {
                 let mut legs = legs.iter_mut();
@@ -181,6 +200,33 @@ impl Travel {
         LegTable { width: to.len(), legs }
     }
 
+    /// The speed along straight lines, by which a time gives a distance.
+    pub fn straight_speed_kmh(&self) -> Option<f64> {
+        match *self {
+            Self::Crow { speed_kmh, .. } | Self::Plane { speed_kmh } => Some(speed_kmh),
+            _ => None,
+        }
+    }
+
+    /// Minutes between all of the places, row by row, and infinite for no way. Straight lines are not rounded.
+    pub fn minutes_between(&self, places: &[Place]) -> Vec<f64> {
+        fn pairs<T: Copy>(points: &[T], measure: impl Fn(T, T) -> f64 + Copy) -> Vec<f64> {
+            points.iter().flat_map(|&from| points.iter().map(move |&to| measure(from, to))).collect()
+        }
+        match *self {
+            Self::Plane { speed_kmh } => pairs(places, |from, to| plane_km(from, to) * (60.0 / speed_kmh)),
+            Self::Crow { speed_kmh, detour } => {
+                let (vectors, per_radian): (Vec<_>, _) =
+                    (places.iter().map(unit_vector).collect(), EARTH_RADIUS_M * detour / speed_kmh * 0.06);
+                pairs(&vectors, |from, to| angle(from, to) * per_radian)
+            }
+            _ => {
+                let minutes = |leg: Leg| if leg == NO_WAY { f64::INFINITY } else { f64::from(leg) / 60.0 };
+                self.table(places, places).legs.into_iter().map(minutes).collect()
+            }
+        }
+    }
+
     /// Like [`Self::table`], with a row for each destination.
     pub fn table_by_destination(&self, from: &[Place], to: &[Place]) -> LegTable {
         if self.is_symmetric() {
@@ -197,19 +243,27 @@ fn unit_vector(place: &Place) -> [f64; 3] {
     [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
 }
 
-/// Great-circle times from chords: a table has millions of entries, and the haversine's trigonometry is slow.
+fn plane_km(from: Place, to: Place) -> f64 {
+    let (from, to) = (from.xy(), to.xy());
+    ((from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2)).sqrt()
+}
+
+/// The great-circle angle from the chord: a table has millions of entries, and the haversine's trigonometry is slow.
+#[inline(always)]
+fn angle(from: [f64; 3], to: [f64; 3]) -> f64 {
+    let square = ((from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2) + (from[2] - to[2]).powi(2)) / 4.0;
+    let half = if square < 1e-3 {
+        // The arcsine's series, exact to the last bit below 400 km.
+        let series = 3.0 / 40.0 + square * (15.0 / 336.0 + square * (105.0 / 3456.0));
+        square.sqrt() * (1.0 + square * (1.0 / 6.0 + square * series))
+    } else {
+        square.sqrt().min(1.0).asin()
+    };
+    2.0 * half
+}
+
 fn crow_row(from: [f64; 3], targets: &[[f64; 3]], seconds_per_radian: f64, row: &mut [Leg]) {
-    for (to, leg) in targets.iter().zip(row) {
-        let square = ((from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2) + (from[2] - to[2]).powi(2)) / 4.0;
-        let half_angle = if square < 1e-3 {
-            // The arcsine's series, exact to the last bit below 400 km.
-            let series = 3.0 / 40.0 + square * (15.0 / 336.0 + square * (105.0 / 3456.0));
-            square.sqrt() * (1.0 + square * (1.0 / 6.0 + square * series))
-        } else {
-            square.sqrt().min(1.0).asin()
-        };
-        *leg = (2.0 * half_angle * seconds_per_radian + 0.5) as Leg;
-    }
+    targets.iter().zip(row).for_each(|(&to, leg)| *leg = (angle(from, to) * seconds_per_radian + 0.5) as Leg);
 }
 
 /// Legs in one flat block, a row for each origin.

@@ -6,10 +6,12 @@ use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Sender};
 
+use crate::case::Case;
 use crate::engine::{Cancel, Standing};
 use crate::progress::Progress;
-use crate::roadside::{Case, Ending, Options, Proposal, Run, panic_message};
+use crate::scenario::Proposal;
 use crate::sim::Strategy;
+use crate::solving::{Ending, Options, Run, panic_message};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct JobId(u64);
@@ -106,7 +108,8 @@ fn work(solver: Solver, inbox: &Receiver<(JobId, Job, Cancel)>, outbox: &Sender<
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::roadside::{LoadClass, Method, generate};
+    use crate::roadside::{LoadClass, generate};
+    use crate::solving::Method;
 
     /// A job that would run for hours.
     fn endless(method: Method) -> Job {

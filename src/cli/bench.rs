@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::output::{deliver, markdown_row as row};
+use super::solve::load;
 use super::{Failure, non_negative, seconds};
-use crate::{Cancel, Method, Options, Progress, Scenario};
+use crate::{Cancel, Method, Options, Progress};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -14,7 +15,7 @@ pub struct Arguments {
     #[arg(required = true)]
     files: Vec<PathBuf>,
     /// The methods to run on each
-    #[arg(long, alias = "methods", value_enum, value_delimiter = ',', default_value = "default")]
+    #[arg(long, alias = "methods", value_enum, ignore_case = true, value_delimiter = ',', default_value = "default")]
     method: Vec<Method>,
     /// The seconds at which to report cost, bound and gap; a run ends at the last
     #[arg(long, value_name = "S", value_delimiter = ',', value_parser = seconds, default_value = "0.1,1,5,10")]
@@ -28,6 +29,8 @@ pub struct Arguments {
     /// How many threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: Option<u16>,
+    #[command(flatten)]
+    input: super::InputArguments,
 }
 
 struct Trial {
@@ -62,7 +65,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         threads: arguments.threads.map_or(defaults.threads, usize::from),
         ..defaults
     };
-    arguments.files.iter().try_for_each(|file| Scenario::load(file).map(drop))?;
+    arguments.files.iter().try_for_each(|file| {
+        let scenario = load(file, &arguments.input)?;
+        arguments
+            .method
+            .iter()
+            .find_map(|&method| scenario.0.unsuited(method))
+            .map_or(Ok(()), |cause| Err(Failure::Usage(format!("{}: {cause}", file.display()))))
+    })?;
 
     let percent = 100.0 * arguments.gap;
     let mut header = vec!["scenario".to_owned(), "method".to_owned(), "first plan s".to_owned()];
@@ -81,7 +91,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         let trials = arguments
             .method
             .iter()
-            .map(|&method| trial(file, &Options { method, ..options.clone() }))
+            .map(|&method| trial(file, &arguments.input, &Options { method, ..options.clone() }))
             .collect::<Result<Vec<_>, _>>()?;
         let best =
             trials.iter().filter_map(|trial| trial.samples.last()).map(|last| last.cost).fold(f64::INFINITY, f64::min);
@@ -113,7 +123,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// Times reading and solving, while another thread samples the resident memory.
-fn trial(file: &Path, options: &Options) -> Result<Trial, Failure> {
+fn trial(file: &Path, input: &super::InputArguments, options: &Options) -> Result<Trial, Failure> {
     let is_done = AtomicBool::new(false);
     std::thread::scope(|scope| {
         let meter = scope.spawn(|| {
@@ -127,7 +137,7 @@ fn trial(file: &Path, options: &Options) -> Result<Trial, Failure> {
             }
         });
         let (started, mut samples) = (Instant::now(), Vec::new());
-        let result = Scenario::load(file).map(|scenario| {
+        let result = load(file, input).map(|scenario| {
             scenario.solve_since(started, options, None, &Cancel::default(), |progress| samples.push(*progress))
         });
         is_done.store(true, Relaxed);

@@ -14,11 +14,11 @@ pub struct Arguments {
     /// The plan
     plan: PathBuf,
     #[command(flatten)]
-    roads: super::RoadArguments,
+    input: super::InputArguments,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let verdict = super::solve::load(&arguments.file, &arguments.roads)?.check(&Proposal::load(&arguments.plan)?);
+    let verdict = super::solve::load(&arguments.file, &arguments.input)?.check(&Proposal::load(&arguments.plan)?);
     deliver(to_json(&verdict), None)?;
     if verdict.valid {
         tell(format_args!("The plan is valid, and costs {:.2}.", verdict.cost));

@@ -4,16 +4,16 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::output::tell;
-use super::{Failure, RoadArguments, own_folder, solve};
+use super::{Failure, InputArguments, own_folder, solve};
 use crate::feed::{Listener, random_token};
 use crate::office::{News, Office, Setup, Tone};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A scenario, a drill, or a saved shift
+    /// A scenario, a benchmark file, a GTFS zip, a drill, or a saved shift
     file: Option<PathBuf>,
     #[command(flatten)]
-    roads: RoadArguments,
+    input: InputArguments,
     /// Fetch no map tiles
     #[arg(long, env = "TOURDESK_OFFLINE", value_parser = clap::builder::FalseyValueParser::new())]
     offline: bool,
@@ -43,7 +43,7 @@ fn has_display() -> bool {
 pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     if !has_display() && arguments.listen.is_none() {
         tell("There is no display, so this is solved in the terminal.");
-        return solve::in_terminal(arguments.file.as_deref(), &arguments.roads, started);
+        return solve::in_terminal(arguments.file.as_deref(), &arguments.input, started);
     }
     let setup = Setup {
         folder: arguments
@@ -51,7 +51,8 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
             .or_else(own_folder)
             .ok_or_else(|| Failure::Usage("there is no home folder; name one with --data-dir".to_owned()))?,
         listener: arguments.listen.map(|address| listen(&address, arguments.token)).transpose()?,
-        roads: arguments.roads.roads.map(|path| (path, arguments.roads.traffic)),
+        feed: arguments.input.feed(),
+        roads: arguments.input.roads.map(|path| (path, arguments.input.traffic)),
         auto_accept: arguments.auto_accept,
         file: arguments.file,
         spawn_worker: crate::worker::Worker::spawn,

@@ -44,6 +44,7 @@ pub fn run(Arguments { measure, file }: &Arguments) -> Result<(), Failure> {
             folder: folder.path().to_owned(),
             file: Some(file.clone()),
             roads: None,
+            feed: Default::default(),
             listener: None,
             auto_accept: false,
             spawn_worker: crate::worker::Worker::spawn,

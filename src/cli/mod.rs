@@ -18,9 +18,9 @@ use std::time::{Duration, Instant};
 use clap::{Parser, Subcommand};
 
 use self::output::tell;
-use crate::formats::InputError;
+use crate::formats::{FeedOptions, InputError};
 
-/// Plans tours for roadside assistance, and proves how close to the best they are.
+/// Plans tours for roadside assistance, freight and timetabled vehicles, and proves how close to the best they are.
 ///
 /// Without a command it opens the console, on FILE or on the built-in demo.
 #[derive(Parser)]
@@ -33,13 +33,28 @@ struct Arguments {
 }
 
 #[derive(clap::Args)]
-struct RoadArguments {
+struct InputArguments {
     /// Drive on this OpenStreetMap extract (.osm.pbf), in place of the scenario's travel
     #[arg(long, value_name = "PBF")]
     roads: Option<PathBuf>,
     /// Multiplies every time on those roads
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = traffic_factor, requires = "roads")]
     traffic: f64,
+    /// For a GTFS zip: the day, such as 2026-01-12 [default: its busiest]
+    #[arg(long)]
+    date: Option<jiff::civil::Date>,
+    /// For a GTFS zip: a depot; repeat it for more [default: one of any size, where most trips start]
+    #[arg(long, value_name = "NAME=LAT,LON[,VEHICLES]", value_parser = crate::formats::parse_depot)]
+    depot: Vec<crate::scenario::timetable::Depot>,
+    /// For a GTFS zip: the least minutes between two trips of a vehicle [default: 0]
+    #[arg(long, value_name = "MIN", value_parser = non_negative, allow_negative_numbers = true)]
+    layover: Option<f64>,
+}
+
+impl InputArguments {
+    fn feed(&self) -> FeedOptions {
+        FeedOptions { date: self.date, layover: self.layover.map(crate::model::Minutes), depots: self.depot.clone() }
+    }
 }
 
 fn own_folder() -> Option<PathBuf> {
@@ -60,11 +75,11 @@ enum Command {
     Solve(solve::Arguments),
     /// Price a plan, and list what it breaks
     Check(check::Arguments),
-    /// Play a day of calls, and report how it went
+    /// Play a day of calls or a week of freight, and report how it went
     Simulate(simulate::Arguments),
-    /// Make a scenario from spreadsheets
+    /// Make a scenario from spreadsheets, or from a GTFS feed or a benchmark file
     Import(tables::Import),
-    /// Write a plan's tours as CSV, XLSX, GeoJSON or printable HTML
+    /// Write a plan's tours as CSV, XLSX, GeoJSON, printable HTML or a GTFS trips.txt
     Export(tables::Export),
     /// List, play or make training drills
     Drill(drill::Arguments),

@@ -14,8 +14,11 @@ use super::{Failure, seconds};
 use crate::desk::{Command, Desk, Disturbances, Fact};
 use crate::formats::to_json;
 use crate::model::Instant;
-use crate::roadside::{Options, Scenario};
-use crate::sim::{Hindsight, MAX_WINDOW, Model, Policy, Report, Simulation, Strategy, hindsight, world};
+use crate::scenario::Kind;
+use crate::scenario::Scenario;
+use crate::sim::{Hindsight, MAX_WINDOW, Model, Policy, Report, Simulation, Strategy, hindsight, week, world};
+use crate::solving::Method;
+use crate::solving::Options;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Mishap {
@@ -59,7 +62,7 @@ pub struct Arguments {
     #[arg(long, value_name = "S", value_parser = seconds, default_value = "20")]
     hindsight_seconds: Duration,
     #[command(flatten)]
-    roads: super::RoadArguments,
+    input: super::InputArguments,
     /// Write the report here, not to standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -74,7 +77,17 @@ struct Outcome {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let scenario = load(&arguments.file, &arguments.roads)?.0.whole_scenario();
+    let scenario = load(&arguments.file, &arguments.input)?.0.whole_scenario();
+    super::output::check_target(arguments.out.as_deref(), &arguments.file)?;
+    match scenario.kind {
+        Kind::Roadside => {}
+        Kind::Freight => return play_week(arguments, &scenario),
+        Kind::Timetable => {
+            return Err(Failure::Usage(
+                "a timetable is known in full, so there is nothing to simulate; use `tourdesk solve`".to_owned(),
+            ));
+        }
+    }
     let from = arguments.hindsight.map(|from| from.unwrap_or(scenario.now));
     let window = from.map(|from| [from, arguments.hindsight_until.unwrap_or(from.plus(MAX_WINDOW))]);
     if window.is_some_and(|[from, to]| !(1..=MAX_WINDOW).contains(&to.since(from))) {
@@ -82,7 +95,6 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             "--hindsight-until must be after the window's start, by at most five hours".to_owned(),
         ));
     }
-    super::output::check_target(arguments.out.as_deref(), &arguments.file)?;
     let cancel = cancel_on_interrupt();
     let strategies = arguments
         .policy
@@ -92,13 +104,81 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .map(|strategy| play(arguments, &scenario, strategy, window, &cancel))
         .collect::<Result<Vec<_>, _>>()?;
 
-    let text = match &outcomes[..] {
+    deliver_runs(&outcomes, arguments)?;
+    tell(table(&outcomes).trim_end());
+    outcomes.iter().filter_map(|outcome| outcome.hindsight.as_ref()).for_each(|hindsight| tell(hindsight.in_words()));
+    Ok(())
+}
+
+fn deliver_runs(runs: &[impl Serialize], arguments: &Arguments) -> Result<(), Failure> {
+    let text = match runs {
         [only] => to_json(only),
         runs => to_json(&std::collections::BTreeMap::from([("runs", runs)])),
     };
-    deliver(text, arguments.out.as_deref())?;
-    tell(table(&outcomes).trim_end());
-    outcomes.iter().filter_map(|outcome| outcome.hindsight.as_ref()).for_each(|hindsight| tell(hindsight.in_words()));
+    deliver(text, arguments.out.as_deref())
+}
+
+impl Arguments {
+    fn options(&self) -> Options {
+        self.replan_work.map_or_else(
+            || Options { time_limit: Some(self.replan_seconds), ..Options::default() },
+            Options::repeatable,
+        )
+    }
+}
+
+fn progress_bar(scenario: &Scenario, strategy: Strategy) -> ProgressBar {
+    let template = format!("{{prefix}} {{bar:30}} {{pos}} of {{len}} {}s, {{msg}}", scenario.kind.nouns()[0]);
+    let style = ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(scenario.events.len() as u64).with_prefix(strategy.to_string()).with_style(style)
+}
+
+#[derive(Serialize)]
+struct WeekOutcome {
+    policy: Policy,
+    #[serde(flatten)]
+    report: week::Report,
+}
+
+fn play_week(arguments: &Arguments, scenario: &Scenario) -> Result<(), Failure> {
+    let is_roadside_only = arguments.policy.iter().any(|policy| ![Policy::Replan, Policy::BestInsert].contains(policy))
+        || arguments.model != [Model::Dummy]
+        || !arguments.disturb.is_empty()
+        || arguments.hindsight.is_some();
+    if is_roadside_only {
+        return Err(Failure::Usage(
+            "freight has the policies replan and best-insert, and no models, disturbances or hindsight".to_owned(),
+        ));
+    }
+    let (cancel, mut outcomes) = (cancel_on_interrupt(), Vec::new());
+    let mut table = [["policy", "cost", "pay", "km", "hired", "unserved", "replans"], ["---"; 7]]
+        .map(|cells| markdown_row(cells.map(str::to_owned)))
+        .concat();
+    for &policy in &arguments.policy {
+        let (strategy, method) = (
+            Strategy { policy, model: Model::Dummy },
+            if policy == Policy::BestInsert { Method::BestInsert } else { Method::Default },
+        );
+        let bar = progress_bar(scenario, strategy);
+        let played = week::play(scenario, &Options { method, ..arguments.options() }, &cancel, |now, picked_up| {
+            bar.set_position(picked_up as u64);
+            bar.set_message(now.day_and_clock());
+        });
+        bar.finish_and_clear();
+        let report = played.map_err(Failure::Other)?;
+        let numbers = [
+            report.cost,
+            report.pay,
+            report.distance_km,
+            report.hired as f64,
+            report.unserved.len() as f64,
+            report.replans as f64,
+        ];
+        table += &markdown_row([strategy.to_string()].into_iter().chain(numbers.map(|number| format!("{number:.0}"))));
+        outcomes.push(WeekOutcome { policy, report });
+    }
+    deliver_runs(&outcomes, arguments)?;
+    tell(table.trim_end());
     Ok(())
 }
 
@@ -118,20 +198,13 @@ fn play(
         cancellations: has(Mishap::Cancellations),
         declines: has(Mishap::Declines),
     };
-    let options = match arguments.replan_work {
-        Some(work) => Options::repeatable(work),
-        None => Options { time_limit: Some(arguments.replan_seconds), ..Options::default() },
-    };
+
     let mut desk = Desk::new(scenario.clone());
     desk.apply(&Command::Fact(scenario.now, Fact::Begin(Arc::new(world::script(scenario, disturbances)))))
         .map_err(|refusal| Failure::Other(refusal.reason))?;
 
-    let bar = ProgressBar::new(scenario.events.len() as u64).with_prefix(strategy.to_string());
-    bar.set_style(
-        ProgressStyle::with_template("{prefix} {bar:30} {pos} of {len} calls, {msg}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar()),
-    );
-    let mut simulation = Simulation::new(desk, strategy, options);
+    let bar = progress_bar(scenario, strategy);
+    let mut simulation = Simulation::new(desk, strategy, arguments.options());
     let played = simulation.run(cancel, |simulation| {
         bar.set_position(simulation.desk.state().endings.len() as u64);
         bar.set_message(simulation.desk.state().now().clock());

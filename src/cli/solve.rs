@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output::{check_target, deliver, tell, unwritable, warn};
-use super::{Failure, RoadArguments, non_negative, own_folder, seconds};
+use super::{Failure, InputArguments, non_negative, own_folder, seconds};
 use crate::formats::{self, to_json};
 use crate::progress::gap_in_words;
+use crate::scenario::Kind;
 use crate::{Cancel, Method, Options, Plan, Progress, Proposal, Scenario, SolveError};
 
 #[derive(clap::Args)]
@@ -30,7 +31,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: Option<u16>,
     /// How to solve
-    #[arg(long, value_name = "M", value_enum, default_value_t)]
+    #[arg(long, value_name = "M", value_enum, ignore_case = true, default_value_t)]
     method: Method,
     /// Seeds the heuristics
     #[arg(long, default_value_t = 0)]
@@ -39,7 +40,7 @@ pub struct Arguments {
     #[arg(long, value_name = "PLAN")]
     warm_start: Option<PathBuf>,
     #[command(flatten)]
-    roads: RoadArguments,
+    input: InputArguments,
     /// Write progress here, as JSON lines
     #[arg(long, value_name = "FILE")]
     progress: Option<PathBuf>,
@@ -50,7 +51,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, started: Instant) -> Result<(), Failure> {
     let cancel = cancel_on_interrupt();
-    let scenario = load(&arguments.file, &arguments.roads)?;
+    let scenario = load(&arguments.file, &arguments.input)?;
     let warm_start = arguments.warm_start.as_ref().map(Proposal::load).transpose()?;
     let defaults = Options::default();
     let options = Options {
@@ -76,15 +77,17 @@ pub fn run(arguments: &Arguments, started: Instant) -> Result<(), Failure> {
     let plan = best_plan(&result)?;
     deliver(to_json(plan), arguments.out.as_deref())?;
     if std::io::stderr().is_terminal() {
-        tell(summary(plan));
+        tell(summary(&scenario, plan));
+    } else if plan.lower_bound.is_none() && scenario.0.roadside().is_none() {
+        tell("note: no lower bound was proved, so how close this plan is to the best is not known");
     }
     result.map_err(|error| Failure::Other(error.to_string()))?;
     arguments.progress.as_ref().zip(log_error).map_or(Ok(()), |(path, error)| Err(unwritable(path, &error)))
 }
 
 /// What the console does where it cannot open a window: solve, and print the tours.
-pub fn in_terminal(file: Option<&Path>, roads: &RoadArguments, started: Instant) -> Result<(), Failure> {
-    let scenario = file.map_or_else(|| Ok(Scenario::demo()), |file| load(file, roads))?;
+pub fn in_terminal(file: Option<&Path>, input: &InputArguments, started: Instant) -> Result<(), Failure> {
+    let scenario = file.map_or_else(|| Ok(Scenario::demo()), |file| load(file, input))?;
     let result = solve_with_bar(&scenario, &Options::default(), None, started, &cancel_on_interrupt(), |_| {});
     let plan = best_plan(&result)?;
     let mut text = format!("{}\n\n", scenario.0.scenario().name);
@@ -95,11 +98,11 @@ pub fn in_terminal(file: Option<&Path>, roads: &RoadArguments, started: Instant)
     }
     text.extend(plan.contracted.iter().map(|job| format!("{}: {} {}\n", job.contractor, job.event, job.start.clock())));
     text.extend(plan.deferred.iter().map(|job| format!("Later: {}. {}\n", job.event, job.reason)));
-    deliver(format!("{text}\n{}\n", summary(plan)), None)?;
+    deliver(format!("{text}\n{}\n", summary(&scenario, plan)), None)?;
     result.map(drop).map_err(|error| Failure::Other(error.to_string()))
 }
 
-pub fn load(path: &Path, roads: &RoadArguments) -> Result<Scenario, Failure> {
+pub fn load(path: &Path, input: &InputArguments) -> Result<Scenario, Failure> {
     let (name, bytes, folder) = (path.display().to_string(), formats::read_bytes(path)?, own_folder());
     let load_roads = |path: &PathBuf| {
         let bar = ProgressBar::new(100);
@@ -107,10 +110,16 @@ pub fn load(path: &Path, roads: &RoadArguments) -> Result<Scenario, Failure> {
             bar.set_position((100.0 * share) as u64)
         });
         bar.finish_and_clear();
-        map.map(|map| crate::travel::Travel::roads(map, roads.traffic))
+        map.map(|map| crate::travel::Travel::roads(map, input.traffic))
     };
-    let travel = roads.roads.as_ref().map(load_roads).transpose()?;
-    let scenario = Scenario(formats::parse_case(&name, &bytes, travel, folder.as_deref())?.into());
+    let travel = input.roads.as_ref().map(load_roads).transpose()?;
+    let scenario = Scenario(
+        formats::parse_case(&name, &bytes, formats::Reading { travel, folder: folder.as_deref(), feed: input.feed() })?
+            .into(),
+    );
+    if formats::is_feed(&bytes) {
+        input.feed().defaults_used(scenario.0.scenario()).iter().for_each(|note| tell(format_args!("note: {note}")));
+    }
     warn(&scenario.warnings().iter().map(|warning| format!("{name}: {warning}")).collect::<Vec<_>>());
     Ok(scenario)
 }
@@ -160,16 +169,28 @@ fn solve_with_bar(
     result
 }
 
-fn summary(plan: &Plan) -> String {
-    let served: usize = plan.tours.iter().map(|tour| tour.events.len()).sum();
-    let busy = plan.tours.iter().filter(|tour| !tour.events.is_empty()).count();
+fn summary(scenario: &Scenario, plan: &Plan) -> String {
+    let (scenario, later) = (scenario.0.scenario(), plan.deferred.len());
+    let (served, busy) = (
+        scenario.events.len() - later - plan.contracted.len(),
+        plan.tours.iter().filter(|tour| !tour.events.is_empty()).count(),
+    );
+    let counts = match scenario.kind {
+        Kind::Roadside => format!(
+            "Events: {served} on {busy} of {} units, {} with contractors, {later} left for later.",
+            plan.tours.len(),
+            plan.contracted.len()
+        ),
+        Kind::Freight => format!("Requests: {served} on {busy} vehicles, {later} not served."),
+        Kind::Timetable => format!("Trips: {served} in {busy} blocks."),
+    };
+    let published =
+        plan.published.as_ref().map(|own| format!(" As published: {} blocks, cost {:.2}.", own.blocks, own.cost));
     format!(
-        "Cost {:.2} after {:.2} s: {}.\nEvents: {served} on {busy} of {} units, {} with contractors, {} left for later.",
+        "Cost {:.2} after {:.2} s: {}.\n{counts}{}",
         plan.cost,
         plan.seconds,
         gap_in_words(plan.cost, plan.lower_bound),
-        plan.tours.len(),
-        plan.contracted.len(),
-        plan.deferred.len()
+        published.unwrap_or_default()
     )
 }

@@ -3,16 +3,19 @@
 use std::path::PathBuf;
 
 use super::output::{check_target, deliver, tell};
-use super::{Failure, RoadArguments, solve};
+use super::{Failure, InputArguments, solve};
+use crate::Proposal;
 use crate::formats::sheets::{self, Content, DateOrder, ImportOptions, Table};
-use crate::formats::{InputError, TourFormat, to_json};
-use crate::{Proposal, roadside};
+use crate::formats::{InputError, TourFormat, scenario_to_json, to_json};
 
 #[derive(clap::Args)]
 pub struct Import {
     /// The calls: CSV, TSV or XLSX
-    #[arg(long, value_name = "TABLE")]
-    events: PathBuf,
+    #[arg(long, value_name = "TABLE", required_unless_present = "from")]
+    events: Option<PathBuf>,
+    /// A GTFS zip or a benchmark file, in place of tables
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["events", "units", "contractors", "now", "time_zone", "date_order"])]
+    from: Option<PathBuf>,
     /// The units
     #[arg(long, value_name = "TABLE")]
     units: Option<PathBuf>,
@@ -28,13 +31,25 @@ pub struct Import {
     /// For dates such as 12/01/2026, where the tables do not show it
     #[arg(long, value_enum)]
     date_order: Option<DateOrder>,
+    #[command(flatten)]
+    input: InputArguments,
     /// Write the scenario here, not to standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
 }
 
 pub fn import(arguments: &Import) -> Result<(), Failure> {
-    let paths = [Some(&arguments.events), arguments.units.as_ref(), arguments.contractors.as_ref()];
+    if let Some(file) = &arguments.from {
+        check_target(arguments.out.as_deref(), file)?;
+        return deliver(
+            scenario_to_json(&solve::load(file, &arguments.input)?.0.whole_scenario()),
+            arguments.out.as_deref(),
+        );
+    }
+    if arguments.input.roads.is_some() || arguments.input.feed() != Default::default() {
+        return Err(Failure::Usage("--roads, --date, --depot and --layover go with --from".to_owned()));
+    }
+    let paths = [arguments.events.as_ref(), arguments.units.as_ref(), arguments.contractors.as_ref()];
     paths.into_iter().flatten().try_for_each(|path| check_target(arguments.out.as_deref(), path))?;
     let tables = paths
         .into_iter()
@@ -65,7 +80,7 @@ pub struct Export {
     #[arg(long, value_enum)]
     format: Option<TourFormat>,
     #[command(flatten)]
-    roads: RoadArguments,
+    input: InputArguments,
     /// Write the tours here, not to standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -75,8 +90,8 @@ pub fn export(arguments: &Export) -> Result<(), Failure> {
     [&arguments.file, &arguments.plan]
         .into_iter()
         .try_for_each(|input| check_target(arguments.out.as_deref(), input))?;
-    let case = solve::load(&arguments.file, &arguments.roads)?.0;
-    let (plan, violations) = roadside::review(&case, &Proposal::load(&arguments.plan)?.0);
+    let case = solve::load(&arguments.file, &arguments.input)?.0;
+    let (plan, violations) = case.review(&Proposal::load(&arguments.plan)?.0);
     if let Some(first) = violations.first() {
         return Err(InputError::new(
             &arguments.plan.display().to_string(),
@@ -85,5 +100,5 @@ pub fn export(arguments: &Export) -> Result<(), Failure> {
         .into());
     }
     let format = arguments.format.or(arguments.out.as_deref().and_then(TourFormat::of)).unwrap_or(TourFormat::Csv);
-    deliver(format.write(&case.ground, &plan).map_err(Failure::Other)?, arguments.out.as_deref())
+    deliver(format.write(&case.ground, &plan).map_err(Failure::Usage)?, arguments.out.as_deref())
 }

@@ -25,7 +25,7 @@ use super::welcome::Welcome;
 use super::{chart, drag, live, records, top_bar, words};
 use crate::desk::{Gesture, Outlook};
 use crate::office::{Export, News, Office, Pace, Request, Setup, Source, View};
-use crate::roadside::Provider;
+use crate::scenario::Provider;
 
 enum Dialog {
     Form(Box<Form>),
@@ -122,15 +122,15 @@ impl Console {
     }
 
     fn take_dropped(&mut self, path: PathBuf, context: &Context) {
-        let is_table = path.extension().is_some_and(|ending| {
-            ["csv", "tsv", "xlsx", "xls", "ods"].iter().any(|table| ending.eq_ignore_ascii_case(table))
-        });
-        if is_table && !matches!(self.panels.dialog, Some(Dialog::Import(_))) {
+        if crate::formats::is_table(&path) && !matches!(self.panels.dialog, Some(Dialog::Import(_))) {
             self.panels.dialog = Some(Dialog::Import(Box::new(ImportDialog::new())));
         }
         match &self.panels.dialog {
             Some(Dialog::Import(dialog)) => dialog.load(path, context),
-            _ => self.office.send(Purpose::Open.request(path)),
+            _ => match Form::for_feed(&path) {
+                Some(form) => self.panels.dialog = Some(Dialog::Form(Box::new(form))),
+                None => self.office.send(Purpose::Open.request(path)),
+            },
         }
     }
 
@@ -187,6 +187,7 @@ impl Console {
                 Intent::Act(action) if action.is_available(&scene) => self.panels.perform(action, &mut scene, context),
                 Intent::Act(_) => {}
                 Intent::Send(request) => self.office.send(request),
+                Intent::NewEventAt(..) if !Action::NewEvent.applies(&scene) => {}
                 Intent::NewEventAt(place, name) => {
                     self.panels.dialog = Some(Dialog::Form(Box::new(Form::new_event(&scene, place, name))))
                 }
@@ -208,22 +209,42 @@ impl Panels {
         } else {
             self.working_panels(ui, scene, size);
         }
-        let map = CentralPanel::no_frame().show(ui, |ui| self.map.show(ui, scene)).response.rect;
+        let map = if scene.outlook.scenario().has_places() {
+            CentralPanel::no_frame().show(ui, |ui| self.map.show(ui, scene)).response.rect
+        } else {
+            CentralPanel::default()
+                .show(ui, |ui| {
+                    ui.horizontal(|ui| {
+                        ui.heading("Blocks");
+                        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                            self.timeline.toolbar(ui, scene)
+                        })
+                    });
+                    self.timeline.show(ui, scene);
+                })
+                .response
+                .rect
+        };
         self.notices.show(ui.ctx(), map, scene);
         self.welcome.show(ui.ctx(), map, scene);
         drag::finish_frame(ui, scene);
         self.is_briefing = self.dialog.is_none() && self.drills.show(ui.ctx(), scene);
 
+        let mut next_dialog = None;
         let stays_open = match &mut self.dialog {
             Some(Dialog::Form(form)) => form.show(ui.ctx(), scene),
             Some(Dialog::Picker(picker)) => picker.show(ui.ctx(), scene),
             Some(Dialog::File(dialog, purpose)) => {
                 let choice = dialog.show(ui.ctx(), scene);
                 let is_open = choice.is_none();
-                choice
-                    .flatten()
-                    .into_iter()
-                    .for_each(|path| scene.send(std::mem::replace(purpose, Purpose::Open).request(path)));
+                if let Some(path) = choice.flatten() {
+                    next_dialog = Form::for_feed(&path)
+                        .filter(|_| matches!(purpose, Purpose::Open))
+                        .map(|form| Dialog::Form(Box::new(form)));
+                    if next_dialog.is_none() {
+                        scene.send(std::mem::replace(purpose, Purpose::Open).request(path));
+                    }
+                }
                 is_open
             }
             Some(Dialog::Import(dialog)) => dialog.show(ui.ctx(), scene),
@@ -232,7 +253,7 @@ impl Panels {
             None => true,
         };
         if !stays_open {
-            self.dialog = None;
+            self.dialog = next_dialog;
         }
         if let Some(picture) = self.solver.take_picture(ui.ctx()) {
             self.ask_for_file(ui.ctx(), Purpose::Save(Export::Picture(picture)));
@@ -273,9 +294,14 @@ impl Panels {
     }
 
     fn tabs(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let all = [Tab::Timeline, Tab::Solver, Tab::Overrides, Tab::Log, Tab::Shift, Tab::Published];
+        let tabs: Vec<Tab> = all.into_iter().filter(|&tab| Action::Show(tab).applies(scene)).collect();
+        if !tabs.contains(&scene.focus.tab) {
+            scene.focus.tab = tabs[0];
+        }
         ui.add_space(3.0);
         ui.horizontal(|ui| {
-            for tab in [Tab::Timeline, Tab::Solver, Tab::Overrides, Tab::Log, Tab::Shift] {
+            for tab in tabs {
                 let mut label = egui::RichText::new(Action::Show(tab).label());
                 if tab == Tab::Overrides && !scene.view.scenario().overrides.is_empty() {
                     label = words::override_count(scene);
@@ -288,6 +314,7 @@ impl Panels {
                 Tab::Overrides => records::overrides_toolbar(ui, scene),
                 Tab::Log => records::log_toolbar(ui, scene),
                 Tab::Shift => self.shift.toolbar(ui, scene),
+                Tab::Published => Action::ExportTours(crate::formats::TourFormat::Gtfs).button(ui, scene),
             });
         });
         CentralPanel::no_frame().show(ui, |ui| match scene.focus.tab {
@@ -296,6 +323,7 @@ impl Panels {
             Tab::Overrides => records::overrides(ui, scene),
             Tab::Log => records::log(ui, scene),
             Tab::Shift => self.shift.show(ui, scene),
+            Tab::Published => super::published::show(ui, scene),
         });
     }
 
@@ -309,7 +337,7 @@ impl Panels {
         let mut open_form = |form: Option<Form>| self.dialog = form.map(|form| Dialog::Form(Box::new(form)));
         match action {
             Open => self.ask_for_file(context, Purpose::Open),
-            OpenDemo => scene.send(Request::Open(Source::Demo)),
+            OpenDemo(kind) => scene.send(Request::Open(Source::Demo(kind))),
             OpenRoads => self.ask_for_file(context, Purpose::Roads),
             Import => self.dialog = Some(Dialog::Import(Box::new(ImportDialog::new()))),
             ExportTours(format) => self.ask_for_file(context, Purpose::Save(Export::Tours(format))),

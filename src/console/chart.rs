@@ -74,8 +74,9 @@ pub fn show(ui: &mut Ui, scene: &mut Scene, traces: &[Arc<Trace>]) {
             ends().map(|last| last.cost).fold(f64::INFINITY, f64::min),
             ends().map(|last| last.cost).fold(0.0, f64::max),
         );
-        let bound = ends().filter_map(|last| last.lower_bound).fold(0.8 * best, f64::max);
-        let room = (0.06 * best).max(1.5 * (worst - bound)).clamp(1.0, 1.0 + 0.6 * best);
+        let variable = (best - scene.view.outlook().plan.breakdown.vehicles).max(0.0);
+        let bound = ends().filter_map(|last| last.lower_bound).fold(best - 0.2 * variable, f64::max);
+        let room = (0.06 * variable).max(1.5 * (worst - bound)).clamp(1.0, 1.0 + 0.6 * variable);
         let values = plot("values", palette.line, " s").y_grid_spacer(|input| round_marks(input, 4.0)).show(
             &mut columns[0],
             |plot| {

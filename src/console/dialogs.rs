@@ -38,7 +38,12 @@ pub enum Purpose {
 impl Purpose {
     pub fn kind(&self) -> Kind {
         let (title, name) = match self {
-            Self::Open => return Kind::open("Open a scenario, a drill or a saved shift", &["json", EXTENSION]),
+            Self::Open => {
+                return Kind::open(
+                    "Open a scenario, a drill or a saved shift",
+                    &["json", "txt", "inp", "zip", EXTENSION],
+                );
+            }
             Self::Roads => return Kind::open("Open a road map", &["pbf"]),
             Self::Save(Export::Plan) => ("Save the plan", "plan.json"),
             Self::Save(Export::Scenario) => ("Save the scenario", "scenario.json"),
@@ -46,9 +51,10 @@ impl Purpose {
             Self::Save(Export::Log) => ("Export the log", "log.csv"),
             Self::Save(Export::Curves | Export::Strategies) => ("Export the curves", "curves.csv"),
             Self::Save(Export::Picture(_)) => ("Export the chart", "chart.png"),
-            Self::Save(Export::Tours(format)) => {
-                ("Export the tours", ["tours.csv", "tours.xlsx", "tours.geojson", "sheets.html"][*format as usize])
-            }
+            Self::Save(Export::Tours(format)) => (
+                "Export the tours",
+                ["tours.csv", "tours.xlsx", "tours.geojson", "sheets.html", "trips.txt"][*format as usize],
+            ),
             Self::Save(Export::Drill) => ("Save as a drill", "drill.json"),
             Self::Save(Export::Debrief) => ("Export the debrief", "debrief.html"),
         };
@@ -149,13 +155,14 @@ ui.spacing_mut().item_spacing.y = 1.0;
         let height = context.content_rect().height() - 150.0;
 ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| { ui.columns(4, |columns| {
                 for ((name, sections), column) in MENUS.into_iter().zip([3, 1, 0, 0, 3, 3, 2, 1]) {
+if !sections.iter().copied().flatten().any(|action| action.applies(scene)) { continue; }
                     let ui = &mut columns[column];
                     ui.add_space(6.0);
                     ui.label(RichText::new(name).color(scene.palette.accent));
                     Grid::new(name).min_col_width(78.0).show(ui, |ui| {
-                        for action in sections.iter().copied().flatten().filter(|action| action.shortcut().is_some()) {
+                        for action in sections.iter().copied().flatten().filter(|action| action.shortcut().is_some() && action.applies(scene)) {
                             ui.weak(action.keys(context));
-                            ui.label(action.label().trim_end_matches('…'));
+                            ui.label(action.label_in(scene).trim_end_matches('…'));
                             ui.end_row();
                         }
                     });

@@ -6,6 +6,7 @@ use super::focus::{Scene, Selection, Thing};
 use super::words;
 use crate::desk::{Gesture, Refusal};
 use crate::model::{Cost, Instant};
+use crate::scenario::Kind;
 
 pub struct Drag {
     pub what: Selection,
@@ -93,7 +94,12 @@ pub fn finish_frame(ui: &Ui, scene: &mut Scene) {
                 (Some((_, Ok(preview))), _) => describe(ui, scene, preview),
                 (Some((_, Err(refusal))), _) => drop(ui.colored_label(scene.palette.late, &refusal.reason)),
                 (None, Selection::Event(id)) => {
-                    drop(ui.label(format!("Drop {id} on a unit, a contractor, or a place in a tour")))
+                    let targets = match scene.kind() {
+                        Kind::Roadside => "a unit, a contractor, or a place in a tour",
+                        Kind::Freight => "a vehicle, or a place in a tour",
+                        Kind::Timetable => "a depot, or behind another trip",
+                    };
+                    drop(ui.label(format!("Drop {id} on {targets}")))
                 }
                 (None, Selection::Provider(id)) => drop(ui.label(format!("Move {id} here"))),
             }
@@ -107,7 +113,9 @@ fn describe(ui: &mut Ui, scene: &Scene, preview: &Preview) {
     if !scene.outlook.is_bare {
         ui.colored_label(colour, format!("Cost {} before replanning", words::signed(preview.extra_cost)));
     }
-    if let [before, Some(after)] = preview.starts {
+    if let [before, Some(after)] = preview.starts
+        && scene.kind() != Kind::Timetable
+    {
         let change = match before.map_or(0, |before| after.since(before)) {
             shift @ 30.. => format!(", {} later", words::duration(shift)),
             shift @ ..=-30 => format!(", {} sooner", words::duration(-shift)),

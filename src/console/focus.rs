@@ -8,7 +8,7 @@ use super::theme::Palette;
 use crate::desk::{Disturbances, Gesture, Outlook, State};
 use crate::model::{Instant, Place, TaskIx, UnitIx};
 use crate::office::{Request, View};
-use crate::roadside::Provider;
+use crate::scenario::{Kind, Provider};
 
 /// By id, so that it outlives edits.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -42,6 +42,7 @@ impl Thing {
             Self::Event(task) => Some(scenario.events[task].position),
             Self::Provider(Provider::Unit(unit)) => Some(scene.state.position(unit, scene.clock)),
             Self::Provider(Provider::Contractor(contractor)) => scenario.contractors[contractor].position,
+            Self::Provider(Provider::Depot(depot)) => Some(scenario.depots[depot].position),
         }
     }
 
@@ -71,6 +72,7 @@ pub enum Tab {
     Overrides,
     Log,
     Shift,
+    Published,
 }
 
 /// A plan from the solver's past, shown in place of the current one.
@@ -124,6 +126,17 @@ impl Scene<'_> {
         Arc::ptr_eq(self.outlook, self.view.outlook())
     }
 
+    pub fn kind(&self) -> Kind {
+        self.outlook.scenario().kind
+    }
+
+    /// A timetable's idle vehicles are only a number in their depot.
+    pub fn shows(&self, unit: UnitIx) -> bool {
+        self.kind() != Kind::Timetable
+            || self.outlook.solution.tours()[unit].is_used()
+            || self.outlook.case.restrictions().is_locked(unit)
+    }
+
     pub fn selected(&self) -> Option<Thing> {
         self.focus.selection.as_ref()?.find(self.outlook)
     }
@@ -155,7 +168,7 @@ impl Scene<'_> {
     pub fn colour(&self, provider: Option<Provider>) -> egui::Color32 {
         match provider {
             Some(Provider::Unit(unit)) => self.palette.tour(unit),
-            Some(Provider::Contractor(_)) => self.palette.contractor,
+            Some(_) => self.palette.contractor,
             None if self.outlook.is_bare => self.palette.text,
             None => self.palette.late,
         }

@@ -8,9 +8,10 @@ use super::action::{self, overrides_on};
 use super::focus::{Scene, Thing};
 use super::words;
 use crate::desk::{Commitment, Gesture, Outlook};
-use crate::model::{Breakdown, TaskIx, UnitIx};
+use crate::model::{Breakdown, Instant, Minutes, TaskIx, UnitIx};
 use crate::office::Request;
-use crate::roadside::{Alternative, Provider};
+use crate::scenario::{Kind, Provider};
+use crate::solving::Alternative;
 
 const BEST_UNITS: usize = 4;
 const BEST_CONTRACTORS: usize = 2;
@@ -30,7 +31,8 @@ impl Inspector {
                     return;
                 }
                 ui.heading("The plan");
-                ui.weak("Select an event or a unit to see why it is planned as it is. The arrow keys step through the suggestions.");
+                let [event, unit] = scene.kind().nouns();
+ui.weak(format!("Select any {event} or {unit} to see why it is planned as it is. The arrow keys step through the suggestions."));
                 return costs(ui, &scene.outlook.plan.breakdown);
             };
             ui.heading(words::title(scene, thing));
@@ -46,7 +48,8 @@ impl Inspector {
             match thing {
                 Thing::Event(task) => self.event(ui, scene, task, is_held),
                 Thing::Provider(Provider::Unit(unit)) => tour(ui, scene, unit),
-                Thing::Provider(contractor) => jobs(ui, scene, contractor),
+                Thing::Provider(Provider::Depot(depot)) => blocks(ui, scene, depot),
+Thing::Provider(contractor) => jobs(ui, scene, contractor),
             }
         });
     }
@@ -84,8 +87,10 @@ impl Inspector {
         let possible = |of_units: bool| {
             alternatives.iter().filter(move |other| other.offer.is_ok() && other.provider.unit().is_some() == of_units)
         };
-        let best: Vec<&Alternative> =
-            possible(true).take(BEST_UNITS).chain(possible(false).take(BEST_CONTRACTORS)).collect();
+        let best: Vec<&Alternative> = possible(true)
+            .take(BEST_UNITS)
+            .chain(possible(false).take(if scene.kind() == Kind::Timetable { BEST_UNITS } else { BEST_CONTRACTORS }))
+            .collect();
         if !best.is_empty() {
             offers(ui, scene, task, "best", best.iter().copied());
         }
@@ -99,11 +104,7 @@ impl Inspector {
                     rest.len(),
                     |ui, range| {
                         rest[range].iter().for_each(|other| {
-                            drop(
-                                ui.add(
-                                    egui::Label::new(RichText::new(why_not(outlook, task, other)).weak()).truncate(),
-                                ),
-                            )
+                            drop(ui.add(egui::Label::new(RichText::new(why_not(outlook, other)).weak()).truncate()))
                         });
                     },
                 );
@@ -165,7 +166,12 @@ fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> String 
     let Some((other, offer)) =
         alternatives.first().and_then(|best| Some((ground.provider_id(best.provider), best.offer.as_ref().ok()?)))
     else {
-        return "Nobody else can serve it.".to_owned();
+        return if ground.scenario().kind == Kind::Timetable {
+            "No other depot can take its block."
+        } else {
+            "Nobody else can serve it."
+        }
+        .to_owned();
     };
     let sooner = alternatives
         .iter()
@@ -180,6 +186,9 @@ fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> String 
             "{other} would save {:.1}; the optimizer is not done, or that is too little to change a suggestion.",
             -offer.extra_cost
         ),
+        (_, _) if ground.scenario().kind == Kind::Timetable => {
+            format!("Your choice. Moving its block to {other} would cost {}.", words::signed(offer.extra_cost))
+        }
         (_, _) => format!("Your choice. Moving it alone to {other} would cost {}.", words::signed(offer.extra_cost)),
     };
     match sooner.filter(|(_, offer)| offer.start + 60 <= start) {
@@ -191,19 +200,16 @@ fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> String 
     }
 }
 
-pub fn why_not(outlook: &Outlook, task: TaskIx, other: &Alternative) -> String {
+pub fn why_not(outlook: &Outlook, other: &Alternative) -> String {
     let (ground, now) = (&outlook.case.ground, outlook.scenario().now);
     match &other.offer {
         Err(cause) => words::sentence(cause),
+        Ok(offer) if ground.scenario().kind == Kind::Timetable => {
+            format!("{}: {} for the block", ground.provider_id(other.provider), words::signed(offer.extra_cost))
+        }
         Ok(offer) => {
-            let drive = other
-                .provider
-                .unit()
-                .map(|unit| ground.network.vehicles[unit].drive_time(ground.network.leg(unit, None, Some(task))));
-            let distance = drive
-                .filter(|&drive| drive < 86_400)
-                .map(|drive| format!(" is {} away:", words::duration(drive)))
-                .unwrap_or_default();
+            let distance =
+                offer.approach.map(|drive| format!(" is {} away:", words::duration(drive))).unwrap_or_default();
             let id = ground.provider_id(other.provider);
             format!(
                 "{id}{distance} there at {}, {}",
@@ -223,13 +229,17 @@ fn offers<'a>(
 ) {
     let (ground, now) = (&scene.outlook.case.ground, scene.outlook.scenario().now);
     Grid::new(salt).striped(true).min_col_width(38.0).show(ui, |ui| {
-        ["Instead", "There", "Cost"].into_iter().for_each(|name| drop(ui.weak(name)));
+        ["Instead", if scene.kind() == Kind::Timetable { "" } else { "There" }, "Cost"]
+            .into_iter()
+            .for_each(|name| drop(ui.weak(name)));
         ui.end_row();
         for (provider, offer) in alternatives.filter_map(|other| Some((other.provider, other.offer.as_ref().ok()?))) {
             let (event, to) = (ground.event_id(task).to_owned(), ground.provider_id(provider).to_owned());
             scene.link(ui, Thing::Provider(provider));
-            let is_late = offer.start >= ground.network.jobs[task].deadline + words::LATE_FROM;
-            let start = RichText::new(words::clock(now, now.plus(offer.start)) + if is_late { " late" } else { "" });
+            let is_late = now.plus(offer.start).since(ground.scenario().events[task].deadline) >= words::LATE_FROM;
+            let start =
+                if scene.kind() == Kind::Timetable { String::new() } else { words::clock(now, now.plus(offer.start)) };
+            let start = RichText::new(start + if is_late { " late" } else { "" });
             ui.label(if is_late { start.color(scene.palette.late) } else { start });
             ui.label(words::signed(offer.extra_cost));
             ui.horizontal(|ui| {
@@ -256,38 +266,73 @@ fn offers<'a>(
 }
 
 fn tour(ui: &mut Ui, scene: &mut Scene, unit: UnitIx) {
-    let outlook = scene.outlook;
-    let (tour, now) = (&outlook.plan.tours[unit], outlook.scenario().now);
+    let (outlook, kind) = (scene.outlook, scene.kind());
+    let tour = &outlook.plan.tours[unit];
+    let times = |ui: &mut Ui, scene: &Scene, arrival: Option<Instant>, [start, end]: [Instant; 2]| {
+        let arrival = (kind == Kind::Roadside).then(|| arrival.unwrap_or(start));
+        arrival.into_iter().chain([start, end]).for_each(|time| drop(ui.label(words::time(scene, time))));
+    };
     Grid::new("stops").striped(true).min_col_width(38.0).show(ui, |ui| {
         scene.link(ui, Thing::unit(unit));
-        ["Arrives", "Starts", "Done"].into_iter().for_each(|name| drop(ui.weak(name)));
+        let names: &[&str] = match kind {
+            Kind::Roadside => &["Arrives", "Starts", "Done"],
+            Kind::Freight => &["Starts", "Done", "Load"],
+            Kind::Timetable if outlook.scenario().has_places() => &["Leaves", "Arrives", "Deadhead"],
+            Kind::Timetable => &[],
+        };
+        names.iter().for_each(|&name| drop(ui.weak(name)));
         ui.end_row();
-        for (stop, &task) in tour.stops.iter().zip(&outlook.solution.tours()[unit].tasks) {
+        let mut free = tour.leaves;
+        for done in 0..=tour.stops.len() {
+            for pause in tour.breaks.iter().filter(|pause| pause.after_stops == done) {
+                ui.weak(if pause.at.is_some() { "Night" } else { "Lunch" });
+                times(ui, scene, None, [pause.start, pause.end]);
+                ui.weak(pause.at.as_deref().unwrap_or(""));
+                ui.end_row();
+            }
+            let Some(stop) = tour.stops.get(done) else { break };
             ui.horizontal(|ui| {
-                scene.link(ui, Thing::Event(task));
-                if outlook.events[task].commitment == Commitment::Accepted {
+                if ui.link(RichText::new(words::stop_name(stop)).color(scene.palette.tour(unit))).clicked() {
+                    scene.select(Thing::Event(stop.task));
+                }
+                if outlook.events[stop.task].commitment == Commitment::Accepted {
                     ui.weak("●");
                 }
             });
-            [stop.arrival, stop.start, stop.end].into_iter().for_each(|time| drop(ui.label(words::clock(now, time))));
-            ui.label(words::lateness(scene, outlook.events[task].late));
+            times(ui, scene, Some(stop.arrival), [stop.start, stop.end]);
+            let (late, drive) =
+                (Minutes(stop.late_min).seconds(), stop.arrival.since(std::mem::replace(&mut free, stop.end)));
+            ui.label(match stop.load {
+                Some(load) if late < words::LATE_FROM => load.to_string().into(),
+                _ if kind == Kind::Timetable => {
+                    RichText::new(if drive >= 30 { words::duration(drive) } else { String::new() }).weak()
+                }
+                _ => words::lateness(scene, late),
+            });
             ui.end_row();
         }
-        ui.weak("Home");
-        ui.label(words::clock(now, tour.home));
-        if tour.overtime_min >= 0.5 {
-            (0..2).for_each(|_| drop(ui.label("")));
-            ui.colored_label(scene.palette.warning, format!("{:.0} min over", tour.overtime_min));
+        if outlook.scenario().has_places() {
+            ui.weak(if kind == Kind::Timetable { "Depot" } else { "Home" });
+            ui.label(words::time(scene, tour.home));
+            if tour.overtime_min >= 0.5 {
+                (2..names.len() + usize::from(kind == Kind::Roadside)).for_each(|_| drop(ui.label("")));
+                ui.colored_label(scene.palette.warning, format!("{:.0} min over", tour.overtime_min));
+            }
+            ui.end_row();
         }
-        ui.end_row();
     });
     costs(ui, &tour.breakdown);
+}
+
+fn blocks(ui: &mut Ui, scene: &mut Scene, depot: usize) {
+    ui.label(words::prospect(scene, Thing::Provider(Provider::Depot(depot))));
+    ui.horizontal_wrapped(|ui| words::blocks_of(scene, depot).for_each(|unit| scene.link(ui, Thing::unit(unit))));
 }
 
 fn jobs(ui: &mut Ui, scene: &mut Scene, contractor: Provider) {
     let outlook = scene.outlook;
     ui.label(words::prospect(scene, Thing::Provider(contractor)));
-    for task in outlook.case.ground.network.tasks().filter(|&task| outlook.events[task].provider == Some(contractor)) {
+    for task in outlook.case.ground.tasks().filter(|&task| outlook.events[task].provider == Some(contractor)) {
         ui.horizontal(|ui| {
             scene.link(ui, Thing::Event(task));
             ui.weak(words::prospect(scene, Thing::Event(task)));

@@ -9,12 +9,26 @@ use super::action::Action;
 use super::focus::{Intent, Scene, Thing};
 use super::{drag, words};
 use crate::desk::{Activity, Commitment};
-use crate::model::{Place, Seconds};
-use crate::roadside::Provider;
+use crate::model::{Instant, Place, Seconds};
+use crate::scenario::{Event, Kind, Provider};
 
 const ROW_HEIGHT: f32 = 19.0;
-const EVENT_COLUMNS: [&str; 4] = ["Event", "Due", "By", "Late"];
-const UNIT_COLUMNS: [&str; 4] = ["Unit", "Until", "Next", "Jobs"];
+
+/// The headings of the events' columns and of the units', and the widths of all but the first.
+fn columns(kind: Kind) -> ([[&'static str; 4]; 2], [f32; 3]) {
+    match kind {
+        Kind::Roadside => ([["Event", "Due", "By", "Late"], ["Unit", "Until", "Next", "Jobs"]], [46.0, 52.0, 38.0]),
+        Kind::Freight => ([["Request", "Due", "By", "Load"], ["Vehicle", "Holds", "Next", "Jobs"]], [60.0, 46.0, 36.0]),
+        Kind::Timetable => {
+            ([["Trip", "Leaves", "Vehicle", ""], ["Vehicle", "Out", "First", "Trips"]], [60.0, 72.0, 36.0])
+        }
+    }
+}
+
+/// When a request's next stop closes, or an event is due.
+fn due(event: &Event) -> Instant {
+    event.carrier().and(event.deliveries().first()).map_or(event.deadline, |delivery| delivery.latest)
+}
 
 struct List {
     column: usize,
@@ -38,7 +52,7 @@ pub struct Lists {
     events: List,
     units: List,
     /// The case that the rows' indices belong to, and the search that they match.
-    shown_for: Option<(std::sync::Arc<crate::roadside::Ground>, String)>,
+    shown_for: Option<(std::sync::Arc<crate::case::Ground>, String)>,
 }
 
 impl Default for Lists {
@@ -72,8 +86,17 @@ fn key<'a>(scene: &Scene<'a>, thing: Thing, column: usize) -> Key<'a> {
     };
     match (thing, column) {
         (Thing::Provider(Provider::Contractor(_)), _) => Key::Missing,
+        (Thing::Provider(Provider::Depot(_)), _) => Key::Number(Seconds::MIN),
+        (Thing::Event(task), 3) if scenario.kind == Kind::Freight => {
+            Key::Number(scenario.events[task].load() as Seconds)
+        }
+        (Thing::Provider(Provider::Unit(unit)), 1) if scenario.kind != Kind::Roadside => Key::Number(
+            scenario.units[unit]
+                .truck
+                .map_or(outlook.plan.tours[unit].leaves.since(scenario.now), |truck| truck.capacity as Seconds),
+        ),
         (_, 0) => id(Some(thing)),
-        (Thing::Event(task), 1) => Key::Number(scenario.events[task].deadline.since(scenario.now)),
+        (Thing::Event(task), 1) => Key::Number(due(&scenario.events[task]).since(scenario.now)),
         (Thing::Event(task), 2) => id(outlook.events[task].provider.map(Thing::Provider)),
         (Thing::Event(task), _) => {
             outlook.events[task].start.map_or(Key::Missing, |_| Key::Number(outlook.events[task].late))
@@ -106,13 +129,25 @@ fn cells(scene: &Scene, thing: Thing) -> [RichText; 4] {
                 Commitment::Accepted if words::is_under_way(scene, task) => " ▶",
                 Commitment::Accepted => " ●",
             };
-            let by = planned.provider.map_or(if outlook.is_bare { "" } else { "later" }, |provider| {
-                outlook.case.ground.provider_id(provider)
-            });
+            let by = planned.provider.map_or(
+                if outlook.is_bare {
+                    ""
+                } else if event.cargo.is_some() && scenario.is_within_horizon(event) {
+                    "none"
+                } else {
+                    "later"
+                },
+                |provider| outlook.case.ground.provider_id(provider),
+            );
             let late =
                 if planned.late >= words::LATE_FROM { format!("+{}", (planned.late + 30) / 60) } else { String::new() };
             let by = RichText::new(format!("{by}{mark}")).color(scene.colour(planned.provider));
-            [name, words::clock(scenario.now, event.deadline).into(), by, RichText::new(late).color(palette.late)]
+            let last = if event.cargo.is_some() && late.is_empty() {
+                event.load().to_string().into()
+            } else {
+                RichText::new(late).color(palette.late)
+            };
+            [name, words::time(scene, due(event)).into(), by, last]
         }
         Thing::Provider(Provider::Unit(index)) => {
             let (unit, tasks) = (&scene.state.scenario.units[index], &outlook.solution.tours()[index].tasks);
@@ -122,15 +157,30 @@ fn cells(scene: &Scene, thing: Thing) -> [RichText; 4] {
                 }
                 Some(&task) => coloured(Thing::Event(task)),
                 None if unit.out_of_service => RichText::new("out").color(palette.warning),
+                None if outlook.plan.tours[index].standby => RichText::new("kept").weak(),
                 None if scene.state.is_off_duty(index) || unit.shift_start > scene.clock => RichText::new("off").weak(),
                 None => RichText::new(if scene.state.is_running { "free" } else { "home" }).weak(),
             };
-            let lock = if outlook.case.instance.restrictions.is_locked(index) { " ◆" } else { "" };
+            let lock = if outlook.case.restrictions().is_locked(index) { " ◆" } else { "" };
             [
                 words::title(scene, thing).into(),
-                words::clock(scenario.now, unit.shift_end).into(),
+                match scenario.kind {
+                    Kind::Roadside => words::time(scene, unit.shift_end),
+                    Kind::Freight => unit.truck.unwrap_or_default().capacity.to_string(),
+                    Kind::Timetable => words::time(scene, outlook.plan.tours[index].leaves),
+                }
+                .into(),
                 next,
                 format!("{}{lock}", tasks.len()).into(),
+            ]
+        }
+        Thing::Provider(Provider::Depot(depot)) => {
+            let in_use = format!("{} of {}", words::blocks_of(scene, depot).count(), scenario.depots[depot].vehicles);
+            [
+                RichText::new(words::title(scene, thing)).color(palette.contractor),
+                blank(),
+                RichText::new(in_use).weak(),
+                blank(),
             ]
         }
         Thing::Provider(provider) => {
@@ -177,13 +227,18 @@ impl Lists {
                 TextEdit::singleline(&mut self.search)
                     .hint_text(if scene.outlook.scenario().travel.road_map().is_some() {
                         "Search id, skill or street"
-                    } else {
+                    } else if scene.kind() == Kind::Roadside {
                         "Search id, name or skill"
+                    } else {
+                        "Search id or name"
                     })
-                    .desired_width(ui.available_width() - 74.0),
+                    .desired_width(ui.available_width() - if Action::PlaceEvent.applies(scene) { 74.0 } else { 10.0 }),
             );
             search.widget_info(|| egui::WidgetInfo::labeled(egui::Role::TextInput, true, "Search"));
-            Action::PlaceEvent.add(ui, scene, Button::new("+ Event").selected(scene.focus.is_placing));
+            if Action::PlaceEvent.applies(scene) {
+                let name = if scene.kind() == Kind::Freight { "+ New" } else { "+ Event" };
+                Action::PlaceEvent.add(ui, scene, Button::new(name).selected(scene.focus.is_placing));
+            }
             search
         });
         if std::mem::take(&mut self.wants_search) {
@@ -211,14 +266,14 @@ impl Lists {
             self.search.clear();
         }
 
-        let height = ui.available_height();
+        let (height, [event_columns, unit_columns]) = (ui.available_height(), columns(scene.kind()).0);
         let events = ui
             .allocate_ui(egui::vec2(ui.available_width(), 0.56 * height), |ui| {
-                self.events.show(ui, scene, EVENT_COLUMNS, scene.selected())
+                self.events.show(ui, scene, event_columns, scene.selected())
             })
             .inner;
         ui.separator();
-        if self.units.show(ui, scene, UNIT_COLUMNS, scene.selected_provider().map(Thing::Provider)) || events {
+        if self.units.show(ui, scene, unit_columns, scene.selected_provider().map(Thing::Provider)) || events {
             self.shown_for = None;
         }
     }
@@ -245,13 +300,11 @@ impl Lists {
             self.streets =
                 ground.scenario().travel.road_map().map(|map| map.atlas.search(&needle, 6)).unwrap_or_default();
         }
-        let contractors = (0..ground.scenario().contractors.len()).map(Provider::Contractor);
-        self.events.rows = ground.network.tasks().map(Thing::Event).filter(matches).collect();
+
+        self.events.rows = ground.tasks().map(Thing::Event).filter(matches).collect();
         self.units.rows = ground
-            .network
-            .units()
-            .map(Provider::Unit)
-            .chain(contractors)
+            .providers()
+            .filter(|provider| provider.unit().is_none_or(|unit| scene.shows(unit)))
             .map(Thing::Provider)
             .filter(matches)
             .collect();
@@ -271,7 +324,7 @@ pub fn neighbour(current: Option<usize>, count: usize, forward: bool) -> usize {
 impl List {
     /// Returns whether the order was changed.
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, columns: [&str; 4], selected: Option<Thing>) -> bool {
-        let order = (self.column, self.is_descending);
+        let (order, widths) = ((self.column, self.is_descending), self::columns(scene.kind()).1);
         let mut table = TableBuilder::new(ui)
             .id_salt(columns[0])
             .sense(Sense::click_and_drag())
@@ -279,9 +332,9 @@ impl List {
             .min_scrolled_height(0.0)
             .cell_layout(Layout::left_to_right(Align::Center))
             .column(Column::remainder().clip(true))
-            .columns(Column::exact(46.0).clip(true), 1)
-            .columns(Column::exact(52.0).clip(true), 1)
-            .columns(Column::exact(38.0).clip(true), 1);
+            .columns(Column::exact(widths[0]).clip(true), 1)
+            .columns(Column::exact(widths[1]).clip(true), 1)
+            .columns(Column::exact(widths[2]).clip(true), 1);
         if let Some(row) = self
             .rows
             .iter()

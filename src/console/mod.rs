@@ -15,6 +15,7 @@ mod live;
 mod map;
 mod notices;
 mod picker;
+mod published;
 mod queue;
 mod records;
 mod shift_tab;

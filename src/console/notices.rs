@@ -89,7 +89,7 @@ fn preview_banner(ui: &mut Ui, scene: &mut Scene) {
     let view = scene.view;
     if let Some(what_if) = &view.what_if {
         banner(ui, scene.palette.warning, |ui| {
-            let units = what_if.outlook.case.ground.network.units();
+            let units = what_if.outlook.case.ground.units();
             let changes = units.filter(|&unit| what_if.outlook.differs_from(view.outlook(), unit)).count();
             let (cost, state) = (
                 words::signed(what_if.outlook.plan.cost - view.outlook().plan.cost),
@@ -116,7 +116,9 @@ fn preview_banner(ui: &mut Ui, scene: &mut Scene) {
             }
         });
     } else if scene.focus.is_placing {
-        banner(ui, scene.palette.accent, |ui| drop(ui.label("Click the map where the new event is. Esc cancels.")));
+        banner(ui, scene.palette.accent, |ui| {
+            drop(ui.label(format!("Click the map where the new {} is. Esc cancels.", scene.kind().nouns()[0])))
+        });
     }
 }
 

@@ -8,7 +8,9 @@ use super::inspector::{plain_offers, why_not};
 use super::lists::neighbour;
 use super::words;
 use crate::desk::Gesture;
+use crate::model::Seconds;
 use crate::office::Request;
+use crate::scenario::{Kind, Provider};
 
 const SHOWN: usize = 60;
 
@@ -45,27 +47,31 @@ impl Picker {
                     .case
                     .alternatives(&outlook.solution, task)
                     .iter()
-                    .map(|other| give(other.provider, why_not(outlook, task, other), other.offer.is_ok()))
+                    .map(|other| give(other.provider, why_not(outlook, other), other.offer.is_ok()))
                     .collect()
             };
             let own = outlook.events[task]
                 .provider
+                .map(|own| own.unit().and_then(|unit| ground.depot_of(unit)).map_or(own, Provider::Depot))
                 .map(|own| give(own, format!("{}, as planned", ground.provider_id(own)), true));
             (format!("Give {event} to"), others.into_iter().chain(own).collect())
         } else {
-            let mut others: Vec<_> = ground
-                .network
-                .between
-                .row(task.get())
-                .iter()
-                .zip(ground.network.tasks())
-                .filter(|&(_, other)| other != task)
-                .collect();
+            let others = ground
+                .tasks()
+                .filter(|&other| other != task)
+                .map(|other| (outlook.case.time_between(task, other), other));
+            let mut others: Vec<_> = others.collect();
             others.sort();
-            let chain = |(&leg, other): (&i32, _)| {
-                let (id, is_possible) = (ground.event_id(other).to_owned(), leg != crate::travel::NO_WAY);
-                let way =
-                    if is_possible { format!("{} away", words::duration(leg.into())) } else { "no road".to_owned() };
+            let chain = |(time, other): (Result<Seconds, String>, _)| {
+                let (id, is_possible) = (ground.event_id(other).to_owned(), time.is_ok());
+                let way = time.map_or_else(
+                    |cause| cause,
+                    |time| match scene.kind() {
+                        Kind::Timetable if !outlook.scenario().has_places() => "connects".to_owned(),
+                        Kind::Timetable => format!("{} later", words::duration(time)),
+                        _ => format!("{} away", words::duration(time)),
+                    },
+                );
                 let text = format!("{}: {way}", words::title(scene, Thing::Event(other)));
                 Choice {
                     gesture: Gesture::Chain { first: event.to_owned(), second: id.clone() },
@@ -74,7 +80,10 @@ impl Picker {
                     is_possible,
                 }
             };
-            (format!("Directly after {event}, serve"), others.into_iter().map(chain).collect())
+            (
+                format!("Directly after {event}, {}", if scene.kind() == Kind::Freight { "pick up" } else { "serve" }),
+                others.into_iter().map(chain).collect(),
+            )
         };
         Some(Self { title, choices, search: String::new(), cursor: 0 })
     }

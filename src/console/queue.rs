@@ -7,7 +7,7 @@ use super::focus::{Scene, Selection, Thing};
 use super::lists::neighbour;
 use super::words;
 use crate::desk::{Acceptance, Gesture, Suggestion};
-use crate::roadside::Provider;
+use crate::scenario::{Kind, Provider};
 
 const ROW_HEIGHT: f32 = 26.0;
 
@@ -137,10 +137,13 @@ impl Queue {
         }
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.set_clip_rect(ui.clip_rect().intersect(ui.available_rect_before_wrap()));
-            let then = if row.acceptance.events.len() > 1 { "then " } else { "" };
+            let then = if row.acceptance.events.len() > 1 && scene.kind() == Kind::Roadside { "then " } else { "" };
             ui.label(RichText::new(&row.acceptance.to).color(scene.colour(provider)));
             ui.label(format!("{then}→ {}", row.event));
-            let when = RichText::new(words::duration(row.start.since(scene.clock).max(0)));
+            let when = RichText::new(match scene.kind() {
+                Kind::Roadside => words::duration(row.start.since(scene.clock).max(0)),
+                _ => words::time(scene, row.start),
+            });
             if row.late >= words::LATE_FROM {
                 ui.add(Label::new(RichText::new(format!("{}, late", when.text())).color(palette.late)));
             } else {

@@ -11,7 +11,7 @@ use super::action::Action;
 use super::chart;
 use super::focus::Scene;
 use crate::office::Request;
-use crate::roadside::Method;
+use crate::solving::Method;
 
 pub struct SolverTab {
     methods: Vec<Method>,
@@ -25,7 +25,10 @@ pub struct SolverTab {
 impl Default for SolverTab {
     fn default() -> Self {
         Self {
-            methods: vec![Method::Default, Method::Zibdip, Method::Rccg, Method::TwoExchange],
+            methods: {
+                use Method::*;
+                vec![Default, Zibdip, Rccg, TwoExchange, A1, A2, O2, Mip, Lagrangian, ColumnGeneration, Lns, Tabu]
+            },
             shows_comparison: false,
             chart: Rect::NOTHING,
             picture_in: None,
@@ -47,7 +50,7 @@ impl SolverTab {
     }
 
     fn chooser(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        for &method in Method::value_variants() {
+        for method in Method::all_for(scene.kind()) {
             let help = method
                 .to_possible_value()
                 .and_then(|value| value.get_help().map(ToString::to_string))
@@ -55,14 +58,15 @@ impl SolverTab {
             super::words::toggle(ui, &mut self.methods, method).on_hover_text(help);
         }
         ui.separator();
+        let methods: Vec<Method> = self.methods.iter().copied().filter(|method| method.suits(scene.kind())).collect();
         if ui
             .add_enabled(
-                !self.methods.is_empty(),
+                !methods.is_empty(),
                 egui::Button::new(format!("Run each for up to {} s", scene.view.settings.solve_seconds)),
             )
             .clicked()
         {
-            scene.send(Request::Compare(self.methods.clone()));
+            scene.send(Request::Compare(methods));
             self.shows_comparison = true;
             ui.close();
         }

@@ -1,6 +1,7 @@
 //! The console under a simulated mouse and keyboard, with the real office and optimizer behind it.
 
 mod gestures;
+mod kinds;
 mod running;
 mod window;
 
@@ -41,6 +42,7 @@ impl Bench {
             file,
             folder: folder.path().to_owned(),
             roads: None,
+            feed: Default::default(),
             listener: None,
             auto_accept: false,
             spawn_worker,

@@ -7,11 +7,19 @@ use super::focus::Scene;
 use super::words::{LATE_FROM, duration};
 use crate::model::{Seconds, gap};
 use crate::progress::gap_in_words;
+use crate::scenario::Kind;
 
 pub fn show(ui: &mut Ui, scene: &mut Scene) {
     ui.add_space(2.0);
     egui::MenuBar::new().ui(ui, |ui| {
         for (name, sections) in MENUS {
+            let applying = sections
+                .iter()
+                .map(|section| section.iter().copied().filter(|action| action.applies(scene)).collect::<Vec<_>>());
+            let sections: Vec<Vec<Action>> = applying.filter(|section| !section.is_empty()).collect();
+            if sections.is_empty() {
+                continue;
+            }
             ui.menu_button(name, |ui| {
                 for (number, section) in sections.iter().enumerate() {
                     if number > 0 {
@@ -34,16 +42,48 @@ pub fn show(ui: &mut Ui, scene: &mut Scene) {
     });
     ui.horizontal(|ui| {
         ui.set_min_height(28.0);
-        super::live::controls(ui, scene);
-        ui.add_space(6.0);
-        figures(ui, scene);
+        if scene.kind() == Kind::Roadside {
+            super::live::controls(ui, scene);
+            ui.add_space(6.0);
+            figures(ui, scene);
+        } else {
+            fleet_figures(ui, scene);
+        }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| quality(ui, scene));
     });
     ui.add_space(2.0);
 }
 
+fn figure(ui: &mut Ui, scene: &Scene, name: &str, value: String, is_alarming: bool) {
+    ui.add_space(8.0);
+    ui.weak(name);
+    ui.label(RichText::new(value).size(16.0).color(if is_alarming { scene.palette.late } else { scene.palette.text }));
+}
+
+fn fleet_figures(ui: &mut Ui, scene: &Scene) {
+    let (plan, scenario) = (&scene.outlook.plan, scene.outlook.scenario());
+    if scene.kind() == Kind::Freight && !scenario.is_on_plane() {
+        ui.label(RichText::new(scene.clock.day_and_clock()).size(20.0));
+    }
+    let mut figure = |name: &str, value: f64, is_alarming| figure(ui, scene, name, format!("{value:.0}"), is_alarming);
+    figure(&format!("{}s", scene.kind().nouns()[0]), scenario.events.len() as f64, false);
+    figure("vehicles", plan.tours.iter().filter(|tour| !tour.stops.is_empty()).count() as f64, false);
+    plan.published.iter().for_each(|published| figure("as published", published.blocks as f64, false));
+    let unserved = plan.deferred.iter().filter(|request| request.cost > 0.0).count();
+    if unserved > 0 {
+        figure("not served", unserved as f64, true);
+    }
+    plan.tours
+        .iter()
+        .filter_map(|tour| tour.distance_km)
+        .reduce(|sum, km| sum + km)
+        .into_iter()
+        .for_each(|km| figure("km", km, false));
+    figure("cost", plan.cost, false);
+}
+
 fn figures(ui: &mut Ui, scene: &Scene) {
-    let (outlook, palette) = (scene.outlook, scene.palette);
+    let outlook = scene.outlook;
     let late = outlook
         .events
         .iter()
@@ -57,11 +97,7 @@ fn figures(ui: &mut Ui, scene: &Scene) {
         .filter_map(|(planned, event)| Some(planned.start?.since(event.release)));
     let mean_wait = waits.clone().sum::<Seconds>() / waits.count().max(1) as Seconds;
     let has_room = ui.available_width() > 800.0;
-    let mut figure = |name: &str, value: String, is_alarming: bool| {
-        ui.add_space(8.0);
-        ui.weak(name);
-        ui.label(RichText::new(value).size(16.0).color(if is_alarming { palette.late } else { palette.text }));
-    };
+    let mut figure = |name: &str, value: String, is_alarming: bool| figure(ui, scene, name, value, is_alarming);
     figure("open", outlook.events.len().to_string(), false);
     figure("late", late.to_string(), late > 0);
     if outlook.is_bare {
@@ -106,6 +142,9 @@ fn quality(ui: &mut Ui, scene: &mut Scene) {
     let mut hint = view.lower_bound.map_or("The optimizer has not proved a lower bound yet.".to_owned(), |bound| {
         format!("This plan costs {cost:.2}. It is proved that no plan{scope} costs less than {bound:.2}.")
     });
+    if let Some(gap) = view.lower_bound.and_then(|bound| view.outlook().plan.gap_beyond_vehicles(bound)) {
+        hint += &format!("\nWithout the vehicles' fixed costs, the gap is {:.2}%.", (1e4 * gap).ceil() / 100.0);
+    }
     if let Some(best) = view.trace.last().filter(|last| last.cost < cost - 0.05 && !view.is_solving) {
         hint += &format!(
             "\nA plan for {:.2} is known, but would change suggestions for too little. Solve (F5) takes it.",

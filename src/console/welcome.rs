@@ -9,6 +9,7 @@ use super::action::Action;
 use super::focus::{Intent, Scene, Tab, Thing};
 use crate::desk::Gesture;
 use crate::office::{Pace, Request, Source};
+use crate::scenario::Kind;
 
 const STEP_SECONDS: f64 = 24.0;
 const STEPS: [(&str, &str); 5] = [
@@ -97,9 +98,19 @@ impl Welcome {
                                 .for_each(|path| scene.send(Request::Open(Source::File(path))));
                         }
                         for (name, hint, action) in [
-                            ("Open", "a scenario or a saved shift", Some(Action::Open)),
+                            ("Open", "a scenario, a GTFS feed or a saved shift", Some(Action::Open)),
                             ("Import", "calls and units from spreadsheets", Some(Action::Import)),
-                            ("Demo", "Mannheim–Heidelberg, solved behind this", None),
+                            ("Demo", "roadside calls, solved behind this", None),
+                            (
+                                "Freight demo",
+                                "pickups and deliveries in the Benelux",
+                                Some(Action::OpenDemo(Kind::Freight)),
+                            ),
+                            (
+                                "Timetable demo",
+                                "regional buses from three depots",
+                                Some(Action::OpenDemo(Kind::Timetable)),
+                            ),
                             ("Training", "drills with a score and a debrief", Some(Action::Training)),
                             ("Guided tour", "two minutes", Some(Action::Tour)),
                         ] {
@@ -177,7 +188,7 @@ impl Welcome {
                 scene.focus.tab = Tab::Timeline;
             }
             4 => scene.focus.tab = Tab::Shift,
-            _ => scene.send(Request::Open(Source::Demo)),
+            _ => scene.send(Request::Open(Source::Demo(Kind::Roadside))),
         }
     }
 }

@@ -4,9 +4,9 @@ use egui::{RichText, Ui};
 
 use super::focus::{Scene, Thing};
 use crate::desk::{Activity, Commitment};
+pub(crate) use crate::model::duration;
 use crate::model::{Cost, Instant, Seconds, TaskIx, UnitIx};
-use crate::roadside::Provider;
-pub use crate::roadside::wording::duration;
+use crate::scenario::{Event, Kind, Provider};
 
 /// Less than this is not worth calling late.
 pub const LATE_FROM: Seconds = 30;
@@ -24,6 +24,12 @@ pub fn clock(now: Instant, instant: Instant) -> String {
     }
 }
 
+/// Nothing, where the scenario's times only give an order.
+pub fn time(scene: &Scene, instant: Instant) -> String {
+    let scenario = scene.outlook.scenario();
+    if scenario.has_places() { clock(scenario.now, instant) } else { String::new() }
+}
+
 pub fn lateness(scene: &Scene, late: Seconds) -> RichText {
     if late >= LATE_FROM {
         RichText::new(format!("{} late", duration(late))).color(scene.palette.late)
@@ -34,7 +40,7 @@ pub fn lateness(scene: &Scene, late: Seconds) -> RichText {
 
 pub fn sentence(clause: &str) -> String {
     let mut letters = clause.chars();
-    let is_id = clause.split(' ').next().is_some_and(|word| !["there", "the", "no"].contains(&word));
+    let is_id = clause.split(' ').next().is_some_and(|word| !["there", "the", "no", "after"].contains(&word));
     let first: String = letters
         .next()
         .into_iter()
@@ -59,9 +65,27 @@ pub fn title(scene: &Scene, thing: Thing) -> String {
         Thing::Event(task) => &scenario.events[task].label,
         Thing::Provider(Provider::Unit(unit)) => &scenario.units[unit].label,
         Thing::Provider(Provider::Contractor(contractor)) => &scenario.contractors[contractor].label,
+        Thing::Provider(Provider::Depot(depot)) if scenario.depots[depot].id.parse::<u32>().is_ok() => {
+            return format!("Depot {}", scenario.depots[depot].id);
+        }
+        Thing::Provider(Provider::Depot(depot)) => &scenario.depots[depot].label,
     };
     let id = thing.id(scene.outlook);
     label.as_ref().map_or_else(|| id.to_owned(), |label| format!("{id} · {label}"))
+}
+
+fn request_facts(scene: &Scene, request: &Event) -> Vec<String> {
+    let window = |from, until| format!("{} to {}", time(scene, from), time(scene, until));
+    let needs =
+        if request.skills.is_empty() { String::new() } else { format!(" · needs {}", request.skills.join(", ")) };
+    let pickup = request.carrier().map_or_else(
+        || format!("▲ Pickup {}", window(request.release, request.deadline)),
+        |carrier| format!("On board {carrier}"),
+    );
+    let deliveries = request.deliveries().iter().map(|delivery| {
+        format!("▼ {}: {} of it, {}", delivery.id, delivery.load, window(delivery.earliest, delivery.latest))
+    });
+    [format!("Load {}{needs}", request.load()), pickup].into_iter().chain(deliveries).collect()
 }
 
 /// A few lines on what the thing is.
@@ -70,6 +94,43 @@ pub fn facts(scene: &Scene, thing: Thing) -> Vec<String> {
     let at = |instant| clock(scenario.now, instant);
     let skills = |skills: &[String], none: &str| if skills.is_empty() { none.to_owned() } else { skills.join(", ") };
     match thing {
+        Thing::Event(task) if scenario.kind == Kind::Freight => request_facts(scene, &scenario.events[task]),
+        Thing::Event(task) if scenario.kind == Kind::Timetable => {
+            let trip = &scenario.events[task];
+            let times = if scenario.has_places() {
+                format!("{} to {}", at(trip.release), at(trip.arrival()))
+            } else {
+                "A trip without times or places".to_owned()
+            };
+            [times]
+                .into_iter()
+                .chain(
+                    trip.trip
+                        .as_ref()
+                        .and_then(|trip| trip.block.as_ref())
+                        .map(|block| format!("Published in block {block}")),
+                )
+                .collect()
+        }
+        Thing::Provider(Provider::Depot(depot)) => {
+            vec![format!("A depot with {} vehicles", scenario.depots[depot].vehicles)]
+        }
+        Thing::Provider(Provider::Unit(unit)) if scenario.kind == Kind::Timetable => {
+            vec![format!("A vehicle of depot {}", scenario.units[unit].depot.as_deref().unwrap_or_default())]
+        }
+        Thing::Provider(Provider::Unit(unit)) if scenario.kind == Kind::Freight => {
+            let (unit, truck) = (&scenario.units[unit], scenario.units[unit].truck.unwrap_or_default());
+            let state = match (unit.out_of_service, truck.permanent, truck.in_use) {
+                (true, ..) => "out of service".to_owned(),
+                (_, true, _) => "permanent".to_owned(),
+                (_, _, true) => "rented".to_owned(),
+                _ => format!("costs {} to start", truck.fixed_cost),
+            };
+            vec![
+                format!("Holds {} · {}", truck.capacity, skills(&unit.skills, "no special features")),
+                format!("From {} to {} · {state}", at(unit.shift_start), at(unit.shift_end)),
+            ]
+        }
         Thing::Event(task) => {
             let event = &scenario.events[task];
             let priority =
@@ -116,14 +177,25 @@ pub fn prospect(scene: &Scene, thing: Thing) -> String {
         Thing::Event(task) => {
             let event = &outlook.events[task];
             let Some((provider, start)) = event.provider.zip(event.start) else {
-                return if outlook.is_bare { "Not sent yet" } else { "Left for later" }.to_owned();
+                return if outlook.is_bare {
+                    "Not sent yet"
+                } else if scene.kind() == Kind::Freight {
+                    "Not served"
+                } else {
+                    "Left for later"
+                }
+                .to_owned();
             };
             let verb = match event.commitment {
                 Commitment::Suggested => "Suggested",
                 Commitment::Pinned => "Pinned",
                 Commitment::Accepted if is_under_way(scene, task) => "En route",
+                Commitment::Accepted if outlook.scenario().events[task].carrier().is_some() => "On board",
                 Commitment::Accepted => "Accepted",
             };
+            if scene.kind() == Kind::Timetable {
+                return format!("{verb}: {}", outlook.case.ground.provider_id(provider));
+            }
             format!(
                 "{verb}: {} at {}, {}",
                 outlook.case.ground.provider_id(provider),
@@ -132,13 +204,39 @@ pub fn prospect(scene: &Scene, thing: Thing) -> String {
             )
         }
         Thing::Provider(Provider::Unit(unit)) => match &outlook.plan.tours[unit] {
+            tour if tour.standby => "No jobs, but kept for tomorrow".to_owned(),
+            tour if tour.events.len() > 8 || (tour.depot.is_some() && !tour.events.is_empty()) => {
+                format!("{} {}", tour.events.len(), if tour.depot.is_some() { "trips" } else { "stops" })
+            }
             tour if tour.events.is_empty() => "No further jobs".to_owned(),
             tour => format!("{}, home at {}", tour.events.join(" → "), clock(now, tour.home)),
         },
+        Thing::Provider(Provider::Depot(depot)) => format!("In use: {}", blocks_of(scene, depot).count()),
         Thing::Provider(provider) => {
             format!("Jobs: {}", outlook.events.iter().filter(|event| event.provider == Some(provider)).count())
         }
     }
+}
+
+/// The depot's vehicles that are in use.
+pub fn blocks_of<'a>(scene: &Scene<'a>, depot: usize) -> impl Iterator<Item = UnitIx> + use<'a> {
+    let outlook = scene.outlook;
+    outlook
+        .solution
+        .tours()
+        .iter()
+        .filter(move |tour| tour.is_used() && outlook.case.ground.depot_of(tour.unit) == Some(depot))
+        .map(|tour| tour.unit)
+}
+
+/// A stop's id, with an arrow for a pickup or a delivery.
+pub fn stop_name(stop: &crate::model::Stop) -> String {
+    let arrow = match (stop.load, &stop.request) {
+        (None, _) => "",
+        (_, None) => "▲",
+        (_, Some(_)) => "▼",
+    };
+    format!("{arrow}{}", stop.event)
 }
 
 pub fn tooltip(ui: &mut Ui, scene: &Scene, thing: Thing) {

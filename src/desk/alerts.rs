@@ -1,8 +1,8 @@
 //! What needs the dispatcher's attention while the clock runs.
 
 use super::{Activity, Outlook, State};
+use crate::model::duration;
 use crate::model::{Instant, Seconds};
-use crate::roadside::wording::duration;
 
 const DEADLINE_NEAR: Seconds = 10 * 60;
 const SHIFT_END_NEAR: Seconds = 15 * 60;

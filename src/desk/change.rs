@@ -6,20 +6,42 @@ use serde::{Deserialize, Serialize};
 
 use super::Refusal;
 use crate::model::{Minutes, Override};
-use crate::roadside::scenario::{Lateness, RateChanges};
-use crate::roadside::{Event, Scenario, Unit};
+use crate::scenario::freight::Freight;
+use crate::scenario::timetable::Tariff;
+use crate::scenario::{Event, Scenario, Unit};
+use crate::scenario::{Lateness, RateChanges};
 
 /// The scenario-wide prices.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Costs {
     pub lateness: Lateness,
     pub rates: RateChanges,
     pub defer_after_min: Minutes,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub freight: Option<Freight>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tariff: Option<Tariff>,
 }
 
 impl Costs {
     pub fn of(scenario: &Scenario) -> Self {
-        Self { lateness: scenario.lateness, rates: scenario.rates, defer_after_min: scenario.defer_after_min }
+        Self {
+            lateness: scenario.lateness,
+            rates: scenario.rates,
+            defer_after_min: scenario.defer_after_min,
+            freight: scenario.freight.clone(),
+            tariff: scenario.tariff,
+        }
+    }
+
+    pub fn apply_to(&self, scenario: &mut Scenario) {
+        Self {
+            lateness: scenario.lateness,
+            rates: scenario.rates,
+            defer_after_min: scenario.defer_after_min,
+            freight: scenario.freight,
+            tariff: scenario.tariff,
+        } = self.clone();
     }
 }
 
@@ -92,11 +114,7 @@ impl Change {
                 Some(())
             }
             Self::Costs { after, .. } => {
-                Costs {
-                    lateness: scenario.lateness,
-                    rates: scenario.rates,
-                    defer_after_min: scenario.defer_after_min,
-                } = **after;
+                after.apply_to(scenario);
                 Some(())
             }
         }

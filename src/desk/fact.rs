@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::state::{Activity, Ending, Service, State};
 use super::{Edit, Refusal};
 use crate::model::{Breakdown, Instant, Override, Place, UnitIx, in_minutes};
-use crate::roadside::{Event, Job, MAX_EVENTS};
+use crate::roadside::Job;
+use crate::scenario::{Event, MAX_EVENTS};
 
 /// How a simulated day departs from the plan. Each is drawn from the seed and an id, never from what else happens.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::gesture::quoted;
 use super::{Edit, Refusal};
+use crate::case::{Case, Ground};
 use crate::model::Override;
-use crate::roadside::{Case, Ground, Scenario};
+use crate::scenario::Scenario;
 
 /// An override that has become impossible. It stays on the desk, but binds no plan until it is possible again.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,7 +44,7 @@ impl Footing {
 
     /// Refuses the edit that led here if it adds an impossible override, or a chain that no unit could drive.
     pub fn admitting(self, edit: &Edit) -> Result<Self, Refusal> {
-        let dead = self.case.dead_chains.iter().filter_map(|conflict| {
+        let dead = self.case.dead_chains().iter().filter_map(|conflict| {
             let mut rivals: Vec<Override> =
                 conflict.culprits.iter().map(|&culprit| self.case.overrides[culprit].clone()).collect();
             Some(Flag { rule: rivals.pop()?, cause: conflict.cause.clone(), rivals })

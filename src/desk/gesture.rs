@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::Refusal;
 use super::change::{Change, Costs, Edit, Swap};
-use crate::model::Override;
-use crate::roadside::{Event, Scenario, Unit};
+use crate::model::{Override, Seconds, duration};
+use crate::scenario::{Event, Scenario, Unit};
 
 /// A suggestion as the dispatcher saw it.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +48,8 @@ pub enum Gesture {
     AddEvent(Event),
     EditEvent(Event),
     CancelEvent(String),
+    /// Moves a trip, which keeps its length.
+    Delay(String, Seconds),
     EditUnit(Unit),
     SetCosts(Costs),
     /// Lifts the overrides and makes the gesture, in one step.
@@ -83,10 +85,12 @@ impl Editor {
                 }
             }
             Gesture::Assign { event, to } => {
+                let to = self.scenario.server_for(to);
                 self.impose(format!("Give {event} to {to}"), Override::Assign { event, to })
             }
             Gesture::Place { event, unit, after } => self.place(event, unit, after),
             Gesture::Reject { event, to } => {
+                let to = self.scenario.server_for(to);
                 self.impose(format!("Reject {to} for {event}"), Override::Forbid { event, to })
             }
             Gesture::Decline { event, contractor } => {
@@ -121,6 +125,7 @@ impl Editor {
                 self.replace_event(&event.id, Some(event.clone()))?;
                 format!("Edit {}", event.id)
             }
+            Gesture::Delay(id, delay) => self.delay(&id, delay)?,
             Gesture::CancelEvent(id) => self.cancel(&id)?,
             Gesture::EditUnit(unit) => self.replace_unit(unit)?,
             Gesture::SetCosts(costs) => {
@@ -214,7 +219,7 @@ impl Editor {
             }
         }
         if let (None, Some(after)) = (position, after) {
-            self.impose(String::new(), Override::Assign { event: event.clone(), to: unit });
+            self.impose(String::new(), Override::Assign { event: event.clone(), to: self.scenario.server_for(unit) });
             self.impose(String::new(), Override::Follow { events: [after, event] });
         }
         summary
@@ -233,6 +238,19 @@ impl Editor {
             after: after.map(Arc::new),
         }));
         Ok(())
+    }
+
+    fn delay(&mut self, id: &str, delay: Seconds) -> Result<String, Refusal> {
+        let trip = self.scenario.events.iter().find(|event| event.id == id);
+        self.replace_event(
+            id,
+            trip.map(|trip| Event {
+                release: trip.release.plus(delay),
+                deadline: trip.deadline.plus(delay),
+                ..(**trip).clone()
+            }),
+        )?;
+        Ok(format!("{} {id} by {}", if delay < 0 { "Advance" } else { "Delay" }, duration(delay.abs())))
     }
 
     /// The rest of an accepted or locked tour stays accepted or locked.

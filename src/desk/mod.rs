@@ -25,7 +25,7 @@ pub use self::gesture::{Acceptance, Gesture};
 pub use self::outlook::{Commitment, Outlook, Suggestion};
 pub use self::state::{Activity, Ending, Service, State};
 use crate::model::{Instant, Override};
-use crate::roadside::Scenario;
+use crate::scenario::Scenario;
 use crate::travel::Travel;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

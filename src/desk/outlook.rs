@@ -3,9 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Acceptance, Footing, Gesture, Refusal, State};
-use crate::engine::{Difference, Problem, Solution};
-use crate::model::{Cost, Instant, Override, Place, Plan, Seconds, TaskIx, UnitIx};
-use crate::roadside::{Case, Options, Proposal, Provider, Run, Scenario};
+use crate::case::Case;
+use crate::engine::{Difference, Solution};
+use crate::model::{Cost, Instant, Minutes, Override, Place, Plan, Seconds, TaskIx, UnitIx};
+use crate::scenario::{Proposal, Provider, Scenario};
+use crate::solving::{Options, Run};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Commitment {
@@ -18,7 +20,7 @@ pub enum Commitment {
 #[derive(Clone, Copy, Debug)]
 pub struct EventOutlook {
     pub provider: Option<Provider>,
-    /// `None` if it is left for later.
+    /// Of its first stop; `None` if it is left for later.
     pub start: Option<Instant>,
     pub late: Seconds,
     pub commitment: Commitment,
@@ -43,14 +45,13 @@ pub struct Outlook {
     pub suggestions: Vec<Suggestion>,
     /// Whether it holds only what has been decided, and nothing of the optimizer's.
     pub is_bare: bool,
-    /// For each unit, the way along the roads to each stop and then home, once it has been traced.
+    /// For each unit, the way along the roads to each waypoint and then home, once it has been traced.
     pub ways: OnceLock<Vec<Vec<Vec<Place>>>>,
 }
 
 impl Outlook {
     pub fn new(case: Arc<Case>, solution: Arc<Solution>) -> Self {
-        let (ground, restrictions, plan) = (&case.ground, case.instance.restrictions(), case.plan(&solution));
-        let scenario = ground.scenario();
+        let (ground, restrictions, plan) = (&case.ground, case.restrictions(), case.plan(&solution));
         let blank = |task| {
             let commitment = match (restrictions.owner(task), restrictions.in_head(task)) {
                 (Some(crate::engine::Server::Outside), _) | (_, true) => Commitment::Accepted,
@@ -65,13 +66,13 @@ impl Outlook {
                 is_overridden: false,
             }
         };
-        let mut events: Vec<EventOutlook> = ground.network.tasks().map(blank).collect();
-        let stops = plan.tours.iter().flat_map(|tour| &tour.stops).map(|stop| (&stop.event, stop.start));
-        for (id, start) in stops.chain(plan.contracted.iter().map(|job| (&job.event, job.start))) {
-            if let Some(task) = ground.task(id) {
-                (events[task].start, events[task].late) =
-                    (Some(start), start.since(scenario.events[task].deadline).max(0));
-            }
+        let mut events: Vec<EventOutlook> = ground.tasks().map(blank).collect();
+        let stops = plan.tours.iter().flat_map(|tour| &tour.stops).map(|stop| (stop.task, stop.start, stop.late_min));
+        let contracted =
+            plan.contracted.iter().filter_map(|job| Some((ground.task(&job.event)?, job.start, job.late_min)));
+        for (task, start, late_min) in stops.chain(contracted) {
+            events[task].start.get_or_insert(start);
+            events[task].late = events[task].late.max(Minutes(late_min).seconds());
         }
         let pins =
             case.overrides.iter().filter(|rule| !matches!(rule, Override::Head { .. })).flat_map(Override::events);
@@ -84,7 +85,7 @@ impl Outlook {
     }
 
     pub fn bare(case: Arc<Case>) -> Self {
-        let mut outlook = Self { is_bare: true, ..Self::new(case.clone(), Arc::new(case.skeleton.clone())) };
+        let mut outlook = Self { is_bare: true, ..Self::new(case.clone(), Arc::new(case.skeleton().clone())) };
         for event in outlook.events.iter_mut().filter(|event| {
             event.commitment != Commitment::Accepted && event.provider.and_then(Provider::unit).is_none()
         }) {
@@ -98,24 +99,20 @@ impl Outlook {
     pub fn solved(case: Arc<Case>, start_plan: Option<&Proposal>, work_limit: u64) -> Self {
         let (options, started, cancel) =
             (&Options::repeatable(work_limit), std::time::Instant::now(), &Default::default());
-        let ending = crate::roadside::solve(
-            &case,
-            &Run { options, started, cancel, start_plan, experience: None, observer: &|_| {} },
-        );
+        let ending = case.solve(&Run { options, started, cancel, start_plan, experience: None, observer: &|_| {} });
         Self::new(case, ending.standing.solution)
     }
 
     /// Routing takes too long for a frame, so it is done before the plan is shown.
     pub fn trace_roads(&self) {
         let scenario = self.scenario();
-        let trace = |tour: &crate::engine::Column| {
-            let (unit, stops) =
-                (&scenario.units[tour.unit], tour.tasks.iter().map(|&task| scenario.events[task].position));
+        let trace = |(tour, unit): (&crate::model::Tour, &Arc<crate::scenario::Unit>)| {
+            let stops = tour.waypoints().map(|waypoint| waypoint.place);
             let places: Vec<Place> = [unit.position].into_iter().chain(stops).chain([unit.home()]).collect();
             places.windows(2).map(|leg| scenario.travel.way(leg[0], leg[1])).collect()
         };
         if scenario.travel.road_map().is_some() {
-            self.ways.get_or_init(|| self.solution.tours().iter().map(trace).collect());
+            self.ways.get_or_init(|| self.plan.tours.iter().zip(&scenario.units).map(trace).collect());
         }
     }
 
@@ -133,14 +130,14 @@ impl Outlook {
         let (ground, provider) = (&self.case.ground, self.events[task].provider?);
         let tasks = match provider {
             Provider::Unit(unit) => self.solution.tours()[unit].tasks.split_inclusive(|&other| other == task).next()?,
-            Provider::Contractor(_) => &[task],
+            _ => &[task],
         };
-        let events = tasks.iter().map(|&task| ground.event_id(task).to_owned()).collect();
+        let events = ground.event_ids(tasks);
         Some(Acceptance { to: ground.provider_id(provider).to_owned(), events })
     }
 
     fn queue(&self) -> Vec<Suggestion> {
-        let (network, events) = (&self.case.ground.network, &self.scenario().events);
+        let (ground, events) = (&self.case.ground, &self.scenario().events);
         let is_for_contractor = |&task: &TaskIx| {
             matches!(self.events[task].provider, Some(Provider::Contractor(_)))
                 && self.events[task].commitment != Commitment::Accepted
@@ -153,10 +150,10 @@ impl Outlook {
             ))
         };
         let tasks =
-            network.units().filter_map(|unit| self.next_job(unit)).chain(network.tasks().filter(is_for_contractor));
+            ground.units().filter_map(|unit| self.next_job(unit)).chain(ground.tasks().filter(is_for_contractor));
         let mut queue: Vec<_> = tasks.filter_map(suggest).collect();
         queue.sort_by_key(|(task, suggestion)| {
-            (suggestion.acceptance.events.len(), -(1e3 * events[*task].priority) as i64, network.jobs[*task].deadline)
+            (suggestion.acceptance.events.len(), -(1e3 * events[*task].priority) as i64, events[*task].deadline)
         });
         queue.into_iter().map(|(_, suggestion)| suggestion).collect()
     }
@@ -184,7 +181,7 @@ impl Outlook {
         let Some(same_unit) = old.unit(ground.unit_id(unit)) else { return false };
         let old_tour =
             earlier.solution.tours()[same_unit].tasks.iter().filter_map(|&task| ground.task(old.event_id(task)));
-        let head = self.case.instance.restrictions().head(unit);
+        let head = self.case.restrictions().head(unit);
         old_tour.into_iter().find(|task| !head.contains(task)) != self.next_job(unit)
     }
 
@@ -197,11 +194,11 @@ impl Outlook {
         let is_worth_it = |piece: &Difference| {
             piece.saving > 1e-7 + threshold * piece.units.iter().filter(is_disturbed).count() as Cost
         };
-        let solution = self.solution.adopt(&self.case.instance, better, is_worth_it)?;
+        let solution = self.solution.adopt(self.case.problem(), better, is_worth_it)?;
         Some(Self::new(self.case.clone(), Arc::new(solution)))
     }
 }
 
 fn next_job(case: &Case, solution: &Solution, unit: UnitIx) -> Option<TaskIx> {
-    solution.tours()[unit].tasks.get(case.instance.restrictions().head(unit).len()).copied()
+    solution.tours()[unit].tasks.get(case.restrictions().head(unit).len()).copied()
 }

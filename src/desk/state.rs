@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::{Edit, Refusal, Script};
 use crate::model::{Breakdown, Instant, Override, Place, Seconds, UnitIx, in_minutes};
-use crate::roadside::{Event, Scenario, Unit, Vehicle};
+use crate::roadside::Vehicle;
+use crate::scenario::{Event, Scenario, Unit};
 use crate::travel::NO_WAY;
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -4,9 +4,12 @@ use proptest::prelude::*;
 
 use super::*;
 
+use crate::case::Case;
 use crate::model::Minutes;
-use crate::roadside::testing::{awkward_case, seeded};
-use crate::roadside::{self, Case, Event, LoadClass, Unit, generate};
+use crate::roadside::testing::awkward_case;
+use crate::roadside::{LoadClass, generate};
+use crate::scenario::{Event, Unit};
+use crate::testing::seeded;
 
 fn solved(case: Arc<Case>, start: Option<&Outlook>) -> Outlook {
     Outlook::solved(case, start.map(|outlook| (&outlook.plan).into()).as_ref(), 3000)
@@ -66,7 +69,7 @@ proptest! {
             let best = solved(footing.case.clone(), Some(&at_once));
             let calm = at_once.calmly_improved(&best.solution, &outlook, 5.0);
             for shown in [&at_once, &best].into_iter().chain(&calm) {
-                prop_assert_eq!(roadside::check(&footing.case, &(&shown.plan).into()).violations, [""; 0]);
+                prop_assert_eq!(footing.case.check(&(&shown.plan).into()).violations, [""; 0]);
             }
             outlook = best;
             states.push(desk.scenario().clone());
@@ -118,7 +121,7 @@ fn suggestions_change_only_where_that_saves_more_than_the_threshold() {
     let best = solved(case.clone(), None);
     let changes = |threshold: f64| {
         let Some(calm) = rough.calmly_improved(&best.solution, &rough, threshold) else { return 0 };
-        let changes = case.ground.network.units().filter(|&unit| calm.differs_from(&rough, unit)).count();
+        let changes = case.ground.units().filter(|&unit| calm.differs_from(&rough, unit)).count();
         assert!(rough.plan.cost - calm.plan.cost > threshold * changes as f64);
         changes
     };

@@ -1,7 +1,7 @@
 //! Subgradient ascent on the Lagrangian bound. It finds good prices long before an LP would.
 
 use super::relaxation::Relaxation;
-use super::{Certificate, Duals, Problem, Server, Solution};
+use super::{Certificate, Duals, Sequential, Server, Solution};
 use crate::model::{Cost, TaskIx};
 
 const COLUMNS_PER_UNIT: usize = 2;
@@ -9,7 +9,7 @@ const COLUMNS_PER_UNIT: usize = 2;
 const NEWEST_WEIGHT: f64 = 0.2;
 
 /// What each task adds to the cost of the plan.
-pub fn marginal_prices(problem: &dyn Problem, solution: &Solution) -> Vec<Cost> {
+pub fn marginal_prices(problem: &dyn Sequential, solution: &Solution) -> Vec<Cost> {
     let marginal = |task: TaskIx| {
         let fallback = problem.fallback_cost(task);
         let Server::Unit(unit) = solution.server(task) else { return fallback };

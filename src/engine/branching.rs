@@ -5,14 +5,16 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::relaxation::Relaxation;
-use super::{Fractional, Restriction, Restrictions, Server, SolverError};
-use crate::model::{Cost, TaskIx};
+use super::{Fractional, Problem, Restriction, Restrictions, Server, SolverError};
+use crate::model::{Cost, TaskIx, UnitIx};
 
 /// A yes-or-no question about a plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Question {
     Serves(TaskIx, Server),
     Follows(TaskIx, TaskIx),
+    IsUsed(UnitIx),
+    UsesMoreThan(usize),
 }
 
 impl Question {
@@ -22,6 +24,10 @@ impl Question {
             Self::Serves(task, server) => {
                 [vec![Restriction::Forbid(task, server)], vec![Restriction::Assign(task, server)]]
             }
+            Self::IsUsed(unit) => [false, true].map(|is_used| vec![Restriction::Use(unit, is_used)]),
+            Self::UsesMoreThan(count) => {
+                [vec![Restriction::UseAtMost(count)], vec![Restriction::UseAtLeast(count + 1)]]
+            }
             Self::Follows(first, second) => [
                 vec![Restriction::NotFollow(first, second)],
                 vec![Restriction::Follow(first, second), Restriction::Forbid(first, Server::Outside)],
@@ -30,10 +36,21 @@ impl Question {
     }
 }
 
-/// The questions that the LP answers with a fraction.
-fn open_questions(lp: &Fractional) -> Vec<(Question, f64)> {
+/// The questions that the LP answers with a fraction. A fleet's size comes before all others.
+pub fn open_questions(problem: &dyn Problem, restrictions: &Restrictions, lp: &Fractional) -> Vec<(Question, f64)> {
+    let (in_use, [fewest, most]) = (lp.in_use(), restrictions.in_use());
+    if problem.fleet().is_some()
+        && (1e-4..1.0 - 1e-4).contains(&in_use.fract())
+        && (fewest..most).contains(&(in_use as usize))
+    {
+        return vec![(Question::UsesMoreThan(in_use as usize), in_use.fract())];
+    }
+    let has_reserve = problem.fleet().is_some_and(|fleet| fleet.reserve.is_some());
     let mut shares = BTreeMap::new();
     for (column, share) in &lp.support {
+        if has_reserve && column.is_used() {
+            *shares.entry(Question::IsUsed(column.unit)).or_insert(0.0) += share;
+        }
         for &task in &column.tasks {
             *shares.entry(Question::Serves(task, Server::Unit(column.unit))).or_insert(0.0) += share;
             *shares.entry(Question::Serves(task, Server::Outside)).or_insert(1.0) -= share;
@@ -64,15 +81,20 @@ impl Brancher {
         lp: &Fractional,
         trials: usize,
     ) -> Result<Option<Question>, SolverError> {
-        let (mut known, mut fresh): (Vec<_>, Vec<_>) =
-            open_questions(lp).into_iter().partition(|(question, _)| self.gains.contains_key(question));
+        let (mut known, mut fresh): (Vec<_>, Vec<_>) = open_questions(relaxation.problem, restrictions, lp)
+            .into_iter()
+            .partition(|(question, _)| self.gains.contains_key(question));
         let expected = |&(question, share): &(Question, f64)| {
             let [no, yes] = self.gains[&question];
             score([no * share, yes * (1.0 - share)])
         };
         let promise = |&(question, share): &(Question, f64)| {
-            let (Question::Serves(task, _) | Question::Follows(task, _)) = question;
-            share * (1.0 - share) * (1.0 + lp.duals.prices()[task].abs())
+            let stake = match question {
+                Question::Serves(task, _) | Question::Follows(task, _) => lp.duals.prices()[task],
+                Question::IsUsed(unit) => lp.duals.reward(unit),
+                Question::UsesMoreThan(_) => 0.0,
+            };
+            share * (1.0 - share) * (1.0 + stake.abs())
         };
         known.sort_by(|a, b| expected(b).total_cmp(&expected(a)));
         fresh.sort_by(|a, b| promise(b).total_cmp(&promise(a)));

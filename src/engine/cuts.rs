@@ -35,13 +35,20 @@ pub fn rows_of(column: &Column) -> impl Iterator<Item = Row> + Clone {
 }
 
 /// Up to `limit` of the most violated cuts, spread over the rows.
-pub fn separate(support: &[(Column, f64)], limit: usize, budget: &Budget) -> Vec<Cut> {
+pub fn separate(
+    copies: impl Fn(UnitIx) -> usize,
+    support: &[(Column, f64)],
+    limit: usize,
+    budget: &Budget,
+) -> Vec<Cut> {
+    // Several tours may cover a group's row.
+    let is_single = |row: &Row| !matches!(*row, Row::Unit(unit) if copies(unit) > 1);
     let mut pairs: BTreeMap<Row, FxHashMap<Row, f64>> = BTreeMap::new();
     let mut covering: FxHashMap<Row, Vec<&(Column, f64)>> = FxHashMap::default();
     for entry @ (column, share) in support.iter().filter(|(_, share)| *share < 1.0 - 1e-6) {
-        for row in rows_of(column) {
+        for row in rows_of(column).filter(is_single) {
             covering.entry(row).or_default().push(entry);
-            for other in rows_of(column).filter(|&other| other != row) {
+            for other in rows_of(column).filter(|other| *other != row && is_single(other)) {
                 *pairs.entry(row).or_default().entry(other).or_default() += share;
             }
         }
@@ -87,10 +94,18 @@ mod tests {
     #[test]
     fn an_odd_cycle_of_half_tours_is_cut_off() {
         let half = |unit, tasks: [usize; 2]| {
-            (Column { unit: UnitIx::new(unit), tasks: tasks.map(TaskIx::new).to_vec(), cost: 0.0 }, 0.5)
+            (
+                Column {
+                    route: Default::default(),
+                    unit: UnitIx::new(unit),
+                    tasks: tasks.map(TaskIx::new).to_vec(),
+                    cost: 0.0,
+                },
+                0.5,
+            )
         };
         let support = [half(0, [0, 1]), half(1, [1, 2]), half(2, [2, 0])];
         let expected = Cut::new([0, 1, 2].map(|task| Row::Task(TaskIx::new(task))));
-        assert_eq!(separate(&support, 10, &Budget::unlimited()), [expected]);
+        assert_eq!(separate(|_| 1, &support, 10, &Budget::unlimited()), [expected]);
     }
 }

@@ -8,6 +8,10 @@ const TOURS_PER_LOCK: usize = 60;
 const STEP: Accuracy = Accuracy { tolerance: 0.05, max_rounds: 3, radius: 0.5, purpose: Purpose::Dive };
 
 pub fn dive(relaxation: &mut Relaxation, mut restrictions: Restrictions, root: &Relaxed) -> Result<(), SolverError> {
+    // A lock would bind a whole group of units, and would not fix a route.
+    if relaxation.problem.fleet().is_some() {
+        return Ok(());
+    }
     let (mut certificate, mut support) = (root.certificate.clone(), root.lp.support.clone());
     loop {
         support.retain(|(column, _)| !restrictions.is_locked(column.unit));
@@ -30,5 +34,5 @@ pub fn dive(relaxation: &mut Relaxation, mut restrictions: Restrictions, root: &
         let Some(relaxed) = relaxation.solve_from(&restrictions, &certificate, STEP)? else { break };
         (certificate, support) = (relaxed.certificate, relaxed.lp.support);
     }
-    relaxation.master.restrict(relaxation.problem.restrictions())
+    relaxation.master.restrict(&relaxation.root)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::cuts::{Cut, Row};
-use super::{Problem, Restrictions};
+use super::{Column, Problem, Restrictions};
 use crate::model::{Cost, TaskIx, UnitIx};
 
 /// A price for each task and a positive penalty for some cuts.
@@ -13,6 +13,9 @@ pub struct Duals {
     cuts: Vec<(Cut, Cost)>,
     cuts_of_task: Vec<Vec<u32>>,
     cuts_of_unit: Vec<Vec<u32>>,
+    /// What the fleet's rows pay each unit for being in use, if there are any, and what they add to the bound.
+    rewards: Vec<Cost>,
+    constant: Cost,
 }
 
 impl Duals {
@@ -29,7 +32,15 @@ impl Duals {
                 lists[position].push(index as u32);
             }
         }
-        Self { prices, cuts, cuts_of_task, cuts_of_unit }
+        Self { prices, cuts, cuts_of_task, cuts_of_unit, rewards: Vec::new(), constant: 0.0 }
+    }
+
+    pub fn with_rewards(self, rewards: Vec<Cost>, constant: Cost) -> Self {
+        Self { rewards, constant, ..self }
+    }
+
+    pub fn reward(&self, unit: UnitIx) -> Cost {
+        self.rewards.get(unit.get()).copied().unwrap_or(0.0)
     }
 
     pub fn prices(&self) -> &[Cost] {
@@ -80,7 +91,14 @@ impl Duals {
 
     /// A tour's reduced cost, but for its unit's own dual.
     pub fn value(&self, unit: UnitIx, tasks: &[TaskIx], cost: Cost) -> Cost {
-        cost - self.earnings(tasks) + self.penalties(unit, tasks)
+        let reward = if tasks.is_empty() { 0.0 } else { self.reward(unit) };
+        cost - self.earnings(tasks) - reward + self.penalties(unit, tasks)
+    }
+
+    /// Like [`Self::value`], and right too for a unit that is in use without a task.
+    pub fn value_of(&self, column: &Column) -> Cost {
+        let reward = if column.tasks.is_empty() && column.is_used() { self.reward(column.unit) } else { 0.0 };
+        self.value(column.unit, &column.tasks, column.cost) - reward
     }
 
     /// `weight` of these multipliers and the rest of `other`.
@@ -92,7 +110,10 @@ impl Duals {
                 *cuts.entry(cut).or_insert(0.0) += share * penalty;
             }
         }
+        let rewards = UnitIx::all(self.rewards.len().max(other.rewards.len()))
+            .map(|unit| weight * self.reward(unit) + (1.0 - weight) * other.reward(unit));
         Self::new(prices.collect(), cuts)
+            .with_rewards(rewards.collect(), weight * self.constant + (1.0 - weight) * other.constant)
     }
 
     /// The Lagrangian bound, given a proved floor under each unit's tour values. It is rounded down.
@@ -102,7 +123,8 @@ impl Duals {
         }
         let tasks =
             TaskIx::all(self.prices.len()).map(|task| self.prices[task].min(problem.outside_cost(task, restrictions)));
-        let terms = tasks.chain(floors.iter().copied()).chain(self.cuts.iter().map(|(_, penalty)| -penalty));
+        let units = UnitIx::all(floors.len()).map(|unit| problem.copies(unit) as f64 * floors[unit]);
+        let terms = tasks.chain(units).chain([self.constant]).chain(self.cuts.iter().map(|(_, penalty)| -penalty));
         let (sum, magnitude) = terms.fold((0.0, 0.0), |(sum, magnitude), term| (sum + term, magnitude + term.abs()));
         sum - 1e-12 * magnitude
     }
@@ -118,7 +140,7 @@ pub struct Certificate {
 
 impl Certificate {
     /// Every solution with this tour costs at least this much more than the bound.
-    pub fn reduced_cost(&self, unit: UnitIx, tasks: &[TaskIx], cost: Cost) -> Cost {
-        self.duals.value(unit, tasks, cost) - self.floors[unit]
+    pub fn reduced_cost(&self, column: &Column) -> Cost {
+        self.duals.value_of(column) - self.floors[column.unit]
     }
 }

@@ -31,10 +31,9 @@ impl Guide {
         let mut tours: Vec<Column> = root.lp.support.iter().map(|(column, _)| column.clone()).collect();
         let support = tours.len();
         for unit in UnitIx::all(problem.unit_count()) {
-            tours.extend(shortlist.tours(unit).map(|(tasks, cost)| Column { unit, tasks: tasks.to_vec(), cost }));
+            tours.extend(shortlist.tours(unit));
         }
-        tours[support..]
-            .sort_by_cached_key(|tour| (1e3 * certificate.reduced_cost(tour.unit, &tour.tasks, tour.cost)) as i64);
+        tours[support..].sort_by_cached_key(|tour| (1e3 * certificate.reduced_cost(tour)) as i64);
         let (mut tours_of_task, mut tours_of_unit) =
             (vec![Vec::new(); problem.task_count()], vec![Vec::new(); problem.unit_count()]);
         for (position, tour) in tours.iter().enumerate() {
@@ -53,10 +52,7 @@ impl Guide {
 
     /// A unit or an unserved task, drawn by its share of the gap.
     fn seed(&self, problem: &dyn Problem, plan: &Solution, rng: &mut fastrand::Rng) -> Option<UnitIx> {
-        let units = plan
-            .tours()
-            .iter()
-            .map(|tour| (tour.unit, self.certificate.reduced_cost(tour.unit, &tour.tasks, tour.cost)));
+        let units = plan.tours().iter().map(|tour| (tour.unit, self.certificate.reduced_cost(tour)));
         let unserved =
             TaskIx::all(problem.task_count()).filter(|&task| plan.server(task) == Server::Outside).filter_map(|task| {
                 let unit = self.tours[*self.tours_of_task[task].first()?].unit;
@@ -120,7 +116,7 @@ pub struct Resolved {
 }
 
 pub fn resolve_group(
-    problem: &dyn Problem,
+    problem: &dyn Improvable,
     plan: &Solution,
     guide: &Guide,
     size: usize,
@@ -134,7 +130,7 @@ pub fn resolve_group(
     tasks.iter().enumerate().for_each(|(position, &task)| local[task] = Some(TaskIx::new(position)));
     let localise = |unit: usize, tour: &[TaskIx], cost| {
         let tasks = tour.iter().map(|&task| local[task]).collect::<Option<_>>()?;
-        Some(Column { unit: UnitIx::new(unit), tasks, cost })
+        Some(Column::new(UnitIx::new(unit), tasks, cost))
     };
     let tours = units
         .iter()
@@ -147,7 +143,7 @@ pub fn resolve_group(
     let board = Board::new(&*part, start, 0.0, budget, &|_| {});
     let mut relaxation = Relaxation::new(&*part, pricer, &board, budget)?;
     for (position, &unit) in units.iter().enumerate() {
-        let known = guide.shortlist.tours(unit).filter_map(|(tour, cost)| localise(position, tour, cost));
+        let known = guide.shortlist.tours(unit).filter_map(|tour| localise(position, &tour.tasks, tour.cost));
         known.for_each(|column| relaxation.pool.add(&column));
     }
     let prices = tasks.iter().map(|&task| guide.certificate.duals.prices()[task]).collect();
@@ -157,7 +153,7 @@ pub fn resolve_group(
     let result = board.standing();
     let mut tours = plan.tours().to_vec();
     for (tour, &unit) in result.solution.tours().iter().zip(&units) {
-        tours[unit] = Column { unit, tasks: tour.tasks.iter().map(|&task| tasks[task]).collect(), cost: tour.cost };
+        tours[unit] = Column::new(unit, tour.tasks.iter().map(|&task| tasks[task]).collect(), tour.cost);
     }
     let is_exact = result.lower_bound.is_some_and(|bound| bound >= board.cutoff() - 0.01);
     Ok(Solution::new(problem, tours).map(|solution| Resolved { solution, is_exact }))

@@ -189,6 +189,14 @@ impl Highs {
         checked(status, "change bounds")
     }
 
+    pub fn set_column_bounds(&mut self, column: usize, [lower, upper]: [f64; 2]) -> Result<(), SolverError> {
+        checked(unsafe { Highs_changeColBounds(self.raw(), column as HighsInt, lower, upper) }, "change bounds")
+    }
+
+    pub fn set_row_bounds(&mut self, row: usize, [lower, upper]: [f64; 2]) -> Result<(), SolverError> {
+        checked(unsafe { Highs_changeRowBounds(self.raw(), row as HighsInt, lower, upper) }, "change bounds")
+    }
+
     pub fn make_integer(&mut self, columns: std::ops::Range<usize>) -> Result<(), SolverError> {
         let kinds = vec![VAR_TYPE_INTEGER; columns.len()];
         let (first, last) = (columns.start as HighsInt, columns.end as HighsInt - 1);

@@ -1,7 +1,7 @@
 //! Looks for better plans, sharing its time between local search and group re-solves by what each has been saving.
 
 use super::groups::{Guide, resolve_group};
-use super::{Board, Budget, MILLISECOND, Problem, SolverError, Work};
+use super::{Board, Budget, Improvable, MILLISECOND, SolverError, Work};
 use crate::model::Cost;
 
 /// The tasks and units of the first group, and the milliseconds of work that it may take.
@@ -31,7 +31,7 @@ impl Record {
 }
 
 pub struct Improver<'a> {
-    problem: &'a dyn Problem,
+    problem: &'a dyn Improvable,
     board: &'a Board<'a>,
     budget: &'a Budget<'a>,
     rng: fastrand::Rng,
@@ -46,7 +46,7 @@ pub struct Improver<'a> {
 }
 
 impl<'a> Improver<'a> {
-    pub fn new(problem: &'a dyn Problem, board: &'a Board<'a>, budget: &'a Budget<'a>, seed: u64) -> Self {
+    pub fn new(problem: &'a dyn Improvable, board: &'a Board<'a>, budget: &'a Budget<'a>, seed: u64) -> Self {
         Self {
             problem,
             board,

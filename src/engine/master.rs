@@ -1,7 +1,7 @@
 //! The restricted master LP, kept alive in HiGHS from the first round to the last node.
 //!
-//! Rows are tasks, units, then cuts. Before the tours come two columns for each task, which confine its dual price,
-//! and an artificial one for each unit. So the LP is always feasible.
+//! Rows are tasks, units, a fleet's count and reserve, then cuts. Before the tours come two columns for each task, which
+//! confine its dual price, an artificial one for each unit, and three for the fleet. So the LP is always feasible.
 
 use std::ffi::CStr;
 
@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cuts::{Cut, Row, rows_of};
 use super::highs::{Batch, Highs, Outcome};
-use super::{Budget, Column, Duals, Problem, Restrictions, Solution, SolverError};
+use super::{Budget, Column, Duals, Problem, Restrictions, Route, Solution, SolverError};
 use crate::model::{Cost, TaskIx, UnitIx};
 
 const NON_NEGATIVE: [f64; 2] = [0.0, f64::INFINITY];
@@ -37,23 +37,23 @@ pub struct Fractional {
 
 impl Fractional {
     pub fn reduced_cost(&self, column: &Column) -> Cost {
-        self.duals.value(column.unit, &column.tasks, column.cost) - self.unit_duals[column.unit]
+        self.duals.value_of(column) - self.unit_duals[column.unit]
     }
 
     pub fn as_solution(&self, problem: &dyn Problem) -> Option<Solution> {
-        let whole = self.support.iter().filter(|(_, share)| *share > 0.5).map(|(column, _)| column);
-        if whole.clone().count() < problem.unit_count() {
-            return None;
-        }
-        let mut tours: Vec<Column> = whole.cloned().collect();
-        tours.sort_by_key(|tour| tour.unit);
-        Solution::new(problem, tours)
+        Solution::from_shares(problem, self.support.iter().map(|(column, share)| (column, *share)))
+    }
+
+    /// How many units are in use.
+    pub fn in_use(&self) -> f64 {
+        self.support.iter().filter(|(column, _)| column.is_used()).map(|(_, share)| share).sum()
     }
 }
 
 struct Variable {
     column: Column,
     is_allowed: bool,
+    is_forced: bool,
     /// As of the last solve; zero if it is basic or new.
     reduced_cost: Cost,
 }
@@ -62,7 +62,7 @@ pub struct Master<'a> {
     problem: &'a dyn Problem,
     lp: Highs,
     variables: Vec<Variable>,
-    present: FxHashSet<(UnitIx, Vec<TaskIx>)>,
+    present: FxHashSet<(UnitIx, Vec<TaskIx>, Route)>,
     /// Each cut with the number of solves in a row that left it slack.
     cuts: Vec<(Cut, usize)>,
     cuts_of_row: FxHashMap<Row, Vec<usize>>,
@@ -71,6 +71,7 @@ pub struct Master<'a> {
     /// Whether a task's covering column is cheaper than its true outside cost.
     is_capped: Vec<bool>,
     lost_feasibility: bool,
+    in_use: [usize; 2],
 }
 
 impl<'a> Master<'a> {
@@ -81,9 +82,17 @@ impl<'a> Master<'a> {
         lp.set_option(c"simplex_scale_strategy", c"0")?;
         lp.set_option(c"simplex_dual_edge_weight_strategy", STEEPEST_EDGE)?;
         let (mut rows, mut columns) = (Batch::default(), Batch::default());
-        (0..tasks + units).for_each(|_| rows.push_row([1.0, 1.0], []));
+        (0..tasks).for_each(|_| rows.push_row([1.0, 1.0], []));
+        UnitIx::all(units).for_each(|unit| rows.push_row([problem.copies(unit) as f64; 2], []));
         (0..tasks + units).for_each(|row| columns.push_column(0.0, NON_NEGATIVE, [(row, 1.0)]));
         (0..tasks).for_each(|row| columns.push_column(0.0, NON_NEGATIVE, [(row, -1.0)]));
+        if let Some(fleet) = problem.fleet() {
+            let (least, price) = fleet.reserve.as_ref().map_or((0.0, 0.0), |reserve| (reserve.least, reserve.price));
+            rows.push_row([0.0, units as f64], []);
+            rows.push_row([least, f64::INFINITY], []);
+            [1.0, -1.0].into_iter().for_each(|sign| columns.push_column(0.0, NON_NEGATIVE, [(tasks + units, sign)]));
+            columns.push_column(price, NON_NEGATIVE, [(tasks + units + 1, 1.0)]);
+        }
         lp.add_rows(&rows)?;
         lp.add_columns(&columns)?;
         let mut master = Self {
@@ -97,17 +106,22 @@ impl<'a> Master<'a> {
             cover_costs: Vec::new(),
             is_capped: vec![false; tasks],
             lost_feasibility: true,
+            in_use: [0, units],
         };
         master.restrict(problem.restrictions())?;
         Ok(master)
     }
 
-    fn first_cut_row(&self) -> usize {
+    fn count_row(&self) -> usize {
         self.problem.task_count() + self.problem.unit_count()
     }
 
+    fn first_cut_row(&self) -> usize {
+        self.count_row() + 2 * usize::from(self.problem.fleet().is_some())
+    }
+
     fn first_tour_column(&self) -> usize {
-        self.first_cut_row() + self.problem.task_count()
+        self.count_row() + self.problem.task_count() + 3 * usize::from(self.problem.fleet().is_some())
     }
 
     pub fn columns(&self) -> impl ExactSizeIterator<Item = &Column> {
@@ -143,12 +157,17 @@ impl<'a> Master<'a> {
     pub fn add_columns(&mut self, columns: impl IntoIterator<Item = Column>) -> Result<usize, SolverError> {
         let mut batch = Batch::default();
         for column in columns {
-            if self.present.insert((column.unit, column.tasks.clone())) {
+            if self.present.insert((column.unit, column.tasks.clone(), column.route.clone())) {
                 let unit_row = self.problem.task_count() + column.unit.get();
                 let cut_rows = self.cuts_covered(&column).into_iter().map(|cut| self.first_cut_row() + cut);
                 let rows = column.tasks.iter().map(|task| task.get()).chain([unit_row]).chain(cut_rows);
-                batch.push_column(column.cost, NON_NEGATIVE, rows.map(|row| (row, 1.0)));
-                self.variables.push(Variable { column, is_allowed: true, reduced_cost: 0.0 });
+                let fleet = self.problem.fleet().filter(|_| column.is_used());
+                let weight = fleet.and_then(|fleet| fleet.reserve.as_ref()).map(|reserve| reserve.weights[column.unit]);
+                let fleet_rows = [self.count_row(), self.count_row() + 1]
+                    .into_iter()
+                    .zip(fleet.map(|_| 1.0).into_iter().chain(weight));
+                batch.push_column(column.cost, NON_NEGATIVE, rows.map(|row| (row, 1.0)).chain(fleet_rows));
+                self.variables.push(Variable { column, is_allowed: true, is_forced: false, reduced_cost: 0.0 });
             }
         }
         if batch.len() > 0 {
@@ -173,16 +192,27 @@ impl<'a> Master<'a> {
         self.lp.add_rows(&batch)
     }
 
+    /// From now on the LP takes this column of its own in full.
+    pub fn force(&mut self, column: &Column) -> Result<(), SolverError> {
+        let Some(position) = self.columns().position(|known| known == column) else { return Ok(()) };
+        (self.variables[position].is_forced, self.lost_feasibility) = (true, true);
+        self.lp.set_column_bounds(self.first_tour_column() + position, [1.0, f64::INFINITY])
+    }
+
     /// Switches off the columns that break the restrictions, and on all others.
     pub fn restrict(&mut self, restrictions: &Restrictions) -> Result<(), SolverError> {
         let tasks = TaskIx::all(self.problem.task_count());
         self.outside_costs = tasks.map(|task| self.problem.outside_cost(task, restrictions)).collect();
         let (first, mut changes) = (self.first_tour_column(), Vec::new());
         for (position, variable) in self.variables.iter_mut().enumerate() {
-            let is_allowed = restrictions.allows_tour(variable.column.unit, &variable.column.tasks);
+            let is_allowed = restrictions.allows_column(&variable.column);
             if std::mem::replace(&mut variable.is_allowed, is_allowed) != is_allowed {
                 changes.push((first + position, if is_allowed { f64::INFINITY } else { 0.0 }));
             }
+        }
+        if std::mem::replace(&mut self.in_use, restrictions.in_use()) != self.in_use {
+            self.lost_feasibility = true;
+            self.lp.set_row_bounds(self.count_row(), self.in_use.map(|count| count as f64))?;
         }
         if changes.is_empty() {
             return Ok(());
@@ -211,7 +241,9 @@ impl<'a> Master<'a> {
         self.is_capped = boxes().map(|(middle, radius, outside)| middle + radius < outside).collect();
         let covers = boxes().map(|(middle, radius, outside)| outside.min(middle + radius));
         let units = std::iter::repeat_n(unit_limit, self.problem.unit_count());
-        let costs: Vec<Cost> = covers.chain(units).chain(boxes().map(|(middle, radius, _)| radius - middle)).collect();
+        let count = self.problem.fleet().into_iter().flat_map(|_| [unit_limit; 2]);
+        let costs: Vec<Cost> =
+            covers.chain(units).chain(boxes().map(|(middle, radius, _)| radius - middle)).chain(count).collect();
         self.cover_costs = costs[..centre.len()].to_vec();
         self.lp.set_costs(&costs)
     }
@@ -285,19 +317,33 @@ impl<'a> Master<'a> {
         for ((_, idle), activity) in self.cuts.iter_mut().zip(&activities[first_cut..]) {
             *idle = if *activity < 1.0 - NEGLIGIBLE { *idle + 1 } else { 0 };
         }
-        let is_used = |column: usize| shares[column] > NEGLIGIBLE;
+        let (is_used, count_row) = (|column: usize| shares[column] > NEGLIGIBLE, self.count_row());
+        let count_columns = self.problem.fleet().into_iter().flat_map(|_| first_tour - 3..first_tour - 1);
         let presses: Vec<bool> =
-            (0..tasks).map(|task| (self.is_capped[task] && is_used(task)) || is_used(first_cut + task)).collect();
+            (0..tasks).map(|task| (self.is_capped[task] && is_used(task)) || is_used(count_row + task)).collect();
         let used = self.columns().zip(&shares[first_tour..]).filter(|(_, share)| **share > NEGLIGIBLE);
         let penalties = self.cuts.iter().zip(&duals[first_cut..]).map(|(&(cut, _), dual)| (cut, -dual));
         Fractional {
             value: self.lp.objective(),
-            duals: Duals::new(duals[..tasks].to_vec(), penalties),
-            unit_duals: duals[tasks..first_cut].to_vec(),
+            duals: self.with_rewards(Duals::new(duals[..tasks].to_vec(), penalties), &duals[count_row..first_cut]),
+            unit_duals: duals[tasks..count_row].to_vec(),
             support: used.map(|(column, &share)| (column.clone(), share)).collect(),
-            is_confined: presses.contains(&true) || (tasks..first_cut).any(is_used),
+            is_confined: presses.contains(&true) || (tasks..count_row).chain(count_columns).any(is_used),
             presses,
         }
+    }
+
+    /// Adds the multipliers of the fleet's two rows.
+    fn with_rewards(&self, duals: Duals, of_fleet: &[f64]) -> Duals {
+        let (Some(fleet), &[per_unit, per_weight]) = (self.problem.fleet(), of_fleet) else { return duals };
+        let mut rewards = vec![per_unit; self.problem.unit_count()];
+        let mut constant = per_unit * self.in_use[usize::from(per_unit < 0.0)] as f64;
+        if let Some(reserve) = &fleet.reserve {
+            let per_weight = per_weight.clamp(0.0, reserve.price);
+            rewards.iter_mut().zip(&reserve.weights).for_each(|(reward, weight)| *reward += per_weight * weight);
+            constant += per_weight * reserve.least;
+        }
+        duals.with_rewards(rewards, constant)
     }
 
     /// Keeps the LP small: drops the least promising columns and long-slack cuts. Call it directly after a solve.
@@ -305,7 +351,7 @@ impl<'a> Master<'a> {
         let keep = 2 * self.lp.row_count() + 50;
         if self.variables.len() > keep * 3 / 2 {
             let badness = |variable: &Variable| match variable.reduced_cost.abs() {
-                cost if cost < NEGLIGIBLE => 0.0,
+                cost if cost < NEGLIGIBLE || variable.is_forced => 0.0,
                 cost if variable.is_allowed => cost,
                 _ => Cost::INFINITY,
             };
@@ -327,7 +373,7 @@ impl<'a> Master<'a> {
         let first = self.first_tour_column();
         self.lp.delete_columns(|column| column >= first && doomed(&self.variables[column - first]))?;
         for Variable { column, .. } in self.variables.extract_if(.., |variable| doomed(variable)) {
-            self.present.remove(&(column.unit, column.tasks));
+            self.present.remove(&(column.unit, column.tasks, column.route));
         }
         Ok(())
     }

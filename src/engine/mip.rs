@@ -6,7 +6,7 @@ use crossbeam_channel::RecvTimeoutError;
 
 use super::highs::{Batch, Highs, Outcome};
 use super::{Board, Budget, Cancel, Column, MILLISECOND, Problem, Solution, SolverError};
-use crate::model::{Cost, TaskIx};
+use crate::model::{Cost, TaskIx, UnitIx};
 
 /// A minimisation whose first `integers` columns are integer.
 #[derive(Default)]
@@ -15,6 +15,8 @@ pub struct Mip {
     pub rows: Batch,
     pub integers: usize,
     pub skips_presolve: bool,
+    /// For the root LP.
+    pub uses_barrier: bool,
     pub start: Option<Vec<f64>>,
 }
 
@@ -60,6 +62,9 @@ impl Mip {
         highs.set_option(c"mip_abs_gap", c"0.001")?;
 
         highs.set_option(c"presolve", if self.skips_presolve { c"off" } else { c"choose" })?;
+        if self.uses_barrier {
+            highs.set_option(c"mip_lp_solver", c"ipm")?;
+        }
         highs.add_columns(&self.columns)?;
         highs.add_rows(&self.rows)?;
         highs.make_integer(0..self.integers)?;
@@ -74,22 +79,35 @@ impl Mip {
     }
 }
 
-/// Offers the board the best plans made of `columns` and its own tours. That proves nothing about other plans.
+/// Offers the board the best plans made of `columns` and its own tours, with at least `fewest` units in use. That
+/// proves nothing about other plans.
 pub fn best_combination<'a>(
     problem: &dyn Problem,
     columns: impl Iterator<Item = &'a Column>,
+    fewest: usize,
     board: &Board,
     budget: &Budget,
 ) -> Result<(), SolverError> {
     let (best, tasks) = (board.best(), problem.task_count());
-    let mut tours = best.tours().to_vec();
-    tours.extend(columns.filter(|column| **column != best.tours()[column.unit]).cloned());
+    let (mut tours, mut start, mut known) = (Vec::new(), Vec::new(), rustc_hash::FxHashMap::default());
+    let own = best.tours().iter().map(|tour| (problem.pooled(tour), 1.0));
+    for (tour, share) in own.chain(columns.map(|column| (column.clone(), 0.0))) {
+        let position = *known.entry((tour.unit, tour.tasks.clone(), tour.route.clone())).or_insert(tours.len());
+        if position == tours.len() {
+            tours.push(tour);
+            start.push(0.0);
+        }
+        start[position] += share;
+    }
     // On tours, presolve probes for seconds and removes little.
     let mut mip = Mip { integers: tours.len(), skips_presolve: true, ..Mip::default() };
-    let mut start: Vec<f64> = (0..tours.len()).map(|position| f64::from(position < problem.unit_count())).collect();
     let mut rows = vec![Vec::new(); tasks + problem.unit_count()];
     for (position, tour) in tours.iter().enumerate() {
-        mip.columns.push_column(tour.cost, [0.0, 1.0], []);
+        mip.columns.push_column(
+            tour.cost,
+            [0.0, if tour.is_used() { 1.0 } else { problem.copies(tour.unit) as f64 }],
+            [],
+        );
         let covered = tour.tasks.iter().map(|task| task.get()).chain([tasks + tour.unit.get()]);
         covered.for_each(|row| rows[row].push((position, 1.0)));
     }
@@ -101,13 +119,22 @@ pub fn best_combination<'a>(
             start.push(f64::from(best.server(task) == super::Server::Outside));
         }
     }
-    rows.into_iter().for_each(|entries| mip.rows.push_row([1.0, 1.0], entries));
+    let demands =
+        std::iter::repeat_n(1, tasks).chain(UnitIx::all(problem.unit_count()).map(|unit| problem.copies(unit)));
+    rows.into_iter().zip(demands).for_each(|(entries, demand)| mip.rows.push_row([demand as f64; 2], entries));
+    let used = || tours.iter().enumerate().filter(|(_, tour)| tour.is_used());
+    if fewest > 0 {
+        mip.rows.push_row([fewest as f64, f64::INFINITY], used().map(|(position, _)| (position, 1.0)));
+    }
+    if let Some(reserve) = problem.fleet().and_then(|fleet| fleet.reserve.as_ref()) {
+        let weights = used().map(|(position, tour)| (position, reserve.weights[tour.unit]));
+        mip.rows.push_row([reserve.least, f64::INFINITY], weights.chain([(mip.columns.len(), 1.0)]));
+        mip.columns.push_column(reserve.price, [0.0, f64::INFINITY], []);
+        start.push(reserve.shortfall(best.tours()));
+    }
     mip.start = Some(start);
     let offer = |values: &[f64]| {
-        let mut chosen: Vec<Column> =
-            tours.iter().zip(values).filter(|(_, value)| **value > 0.5).map(|(tour, _)| tour.clone()).collect();
-        chosen.sort_by_key(|tour| tour.unit);
-        if let Some(solution) = Solution::new(problem, chosen) {
+        if let Some(solution) = Solution::from_shares(problem, tours.iter().zip(values.iter().copied())) {
             board.offer(&solution);
         }
     };

@@ -7,6 +7,7 @@ mod budget;
 mod cuts;
 mod dive;
 mod duals;
+mod fleet;
 mod groups;
 mod highs;
 mod improver;
@@ -23,17 +24,21 @@ mod tree;
 
 pub use board::Phase;
 pub(crate) use board::{Board, Standing};
+pub(crate) use branching::{Question, open_questions};
 pub use budget::Cancel;
 pub(crate) use budget::{Budget, MILLISECOND, Work, give_way};
 #[cfg(test)]
 pub(crate) use cuts::{Cut, Row};
 pub(crate) use duals::{Certificate, Duals};
+pub(crate) use fleet::{Fleet, Reserve};
 pub(crate) use master::{Fractional, Master};
 pub(crate) use mip::{Mip, best_combination};
-pub(crate) use problem::{Column, Goal, Priced, Pricer, PricingRequest, Problem};
+pub(crate) use problem::{Column, Goal, Improvable, Priced, Pricer, PricingRequest, Problem, Route, Sequential};
+pub(crate) use proof::{Companion, Proof, Scale};
+pub(crate) use relaxation::Relaxation;
 pub(crate) use restriction::{Restriction, Restrictions, Server};
 pub(crate) use solution::{Difference, Solution};
-pub(crate) use solve::{Memory, solve};
+pub(crate) use solve::{EndOnExit, Memory, solve};
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub(crate) enum SolverError {

@@ -4,31 +4,55 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{Budget, Certificate, Column, Duals, Restrictions};
+use super::{Budget, Certificate, Column, Duals, Restrictions, Route};
 use crate::model::{Cost, TaskIx, UnitIx};
+
+#[derive(Clone, Copy)]
+struct Shelved<'a> {
+    tasks: &'a [TaskIx],
+    route: &'a Route,
+    cost: Cost,
+}
+
+impl Shelved<'_> {
+    fn is_used(self) -> bool {
+        !self.tasks.is_empty() || !self.route.is_empty()
+    }
+
+    /// Its value before the cuts' penalties.
+    fn unpenalised(self, unit: UnitIx, duals: &Duals) -> Cost {
+        self.cost - duals.earnings(self.tasks) - if self.is_used() { duals.reward(unit) } else { 0.0 }
+    }
+
+    fn column(self, unit: UnitIx) -> Column {
+        Column { unit, tasks: self.tasks.to_vec(), route: self.route.clone(), cost: self.cost }
+    }
+}
 
 #[derive(Clone, Default)]
 struct Shelf {
-    /// Each tour's cost, and where it ends in `tasks`.
-    tours: Vec<(Cost, u32)>,
+    /// Each tour's cost, where it ends in `tasks`, and its route.
+    tours: Vec<(Cost, u32, Route)>,
     tasks: Vec<TaskIx>,
     fingerprints: FxHashSet<u64>,
 }
 
 impl Shelf {
-    fn iter(&self) -> impl Iterator<Item = (&[TaskIx], Cost)> {
+    fn iter(&self) -> impl Iterator<Item = Shelved<'_>> {
         let mut start = 0;
-        self.tours
-            .iter()
-            .map(move |&(cost, end)| (&self.tasks[std::mem::replace(&mut start, end as usize)..end as usize], cost))
+        self.tours.iter().map(move |&(cost, end, ref route)| Shelved {
+            tasks: &self.tasks[std::mem::replace(&mut start, end as usize)..end as usize],
+            route,
+            cost,
+        })
     }
 
-    fn push(&mut self, tasks: &[TaskIx], cost: Cost) {
+    fn push(&mut self, Shelved { tasks, route, cost }: Shelved) {
         // The hash only filters: a bound over the pool needs every tour, so a match is confirmed.
-        let fresh = self.fingerprints.insert(FxBuildHasher.hash_one(tasks));
-        if fresh || self.iter().all(|(known, _)| known != tasks) {
+        let fresh = self.fingerprints.insert(FxBuildHasher.hash_one((tasks, route)));
+        if fresh || self.iter().all(|known| known.cost != cost || known.tasks != tasks || known.route != route) {
             self.tasks.extend_from_slice(tasks);
-            self.tours.push((cost, self.tasks.len() as u32));
+            self.tours.push((cost, self.tasks.len() as u32, route.clone()));
         }
     }
 }
@@ -47,12 +71,12 @@ impl Pool {
         self.shelves.iter().map(|shelf| shelf.tours.len()).sum()
     }
 
-    pub fn add(&mut self, column: &Column) {
-        self.shelves[column.unit].push(&column.tasks, column.cost);
+    pub fn add(&mut self, Column { unit, tasks, route, cost }: &Column) {
+        self.shelves[*unit].push(Shelved { tasks, route, cost: *cost });
     }
 
-    pub fn tours(&self, unit: UnitIx) -> impl Iterator<Item = (&[TaskIx], Cost)> {
-        self.shelves[unit].iter()
+    pub fn tours(&self, unit: UnitIx) -> impl Iterator<Item = Column> {
+        self.shelves[unit].iter().map(move |tour| tour.column(unit))
     }
 
     /// The unit's `count` allowed tours of least value, best first, each with its value.
@@ -64,33 +88,38 @@ impl Pool {
         count: usize,
         budget: &Budget,
     ) -> Vec<(Column, Cost)> {
-        let mut best: Vec<(Cost, &[TaskIx], Cost)> = Vec::with_capacity(count + 1);
+        let mut best: Vec<(Cost, Shelved)> = Vec::new();
         let mut cutoff = Cost::INFINITY;
-        for (tasks, cost) in self.tours(unit) {
-            let unpenalised = cost - duals.earnings(tasks);
-            if unpenalised >= cutoff || !restrictions.allows_tour(unit, tasks) {
+        for tour in self.shelves[unit].iter() {
+            let unpenalised = tour.unpenalised(unit, duals);
+            if unpenalised >= cutoff
+                || !restrictions.allows_tour(unit, tour.tasks)
+                || !restrictions.allows_use(unit, tour.is_used())
+            {
                 continue;
             }
-            let value = unpenalised + duals.penalties(unit, tasks);
-            best.insert(best.partition_point(|entry| entry.0 <= value), (value, tasks, cost));
+            let value = unpenalised + duals.penalties(unit, tour.tasks);
+            best.insert(best.partition_point(|entry| entry.0 <= value), (value, tour));
             if best.len() >= count {
                 best.truncate(count);
                 cutoff = best[count - 1].0;
             }
         }
         budget.spend(300 + 3 * self.shelves[unit].tasks.len() as u64);
-        best.into_iter().map(|(value, tasks, cost)| (Column { unit, tasks: tasks.to_vec(), cost }, value)).collect()
+        best.into_iter().map(|(value, tour)| (tour.column(unit), value)).collect()
     }
 
     /// For each unit, at most `count` tours of least reduced cost and none above `margin`, best first.
     pub fn shortlist(&self, certificate: &Certificate, count: usize, margin: Cost) -> Self {
-        let mut short = Self::new(self.shelves.len());
+        let (mut short, duals) = (Self::new(self.shelves.len()), &certificate.duals);
         for unit in UnitIx::all(self.shelves.len()) {
-            let ranked =
-                self.tours(unit).map(|(tasks, cost)| (certificate.reduced_cost(unit, tasks, cost), tasks, cost));
+            let reduced_cost = |tour: Shelved| {
+                tour.unpenalised(unit, duals) + duals.penalties(unit, tour.tasks) - certificate.floors[unit]
+            };
+            let ranked = self.shelves[unit].iter().map(|tour| (reduced_cost(tour), tour));
             let mut ranked: Vec<_> = ranked.filter(|entry| entry.0 <= margin).collect();
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-            ranked.iter().take(count).for_each(|&(_, tasks, cost)| short.shelves[unit].push(tasks, cost));
+            ranked.iter().take(count).for_each(|&(_, tour)| short.shelves[unit].push(tour));
         }
         short
     }

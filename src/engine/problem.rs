@@ -1,14 +1,47 @@
 //! What the engine needs to know of a problem.
 
-use super::{Budget, Duals, Restrictions, Server, Solution, Work};
-use crate::model::{Cost, TaskIx, UnitIx};
+use std::sync::Arc;
+
+use super::{Budget, Duals, Fleet, Restrictions, Server, Solution, Work};
+use crate::model::{Cost, StopIx, TaskIx, UnitIx};
+
+/// The stops of a tour whose tasks have several each; otherwise empty. Only the problem reads them.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Route(Option<Arc<[StopIx]>>);
+
+impl From<&[StopIx]> for Route {
+    fn from(stops: &[StopIx]) -> Self {
+        Self((!stops.is_empty()).then(|| stops.into()))
+    }
+}
+
+impl std::ops::Deref for Route {
+    type Target = [StopIx];
+
+    fn deref(&self) -> &[StopIx] {
+        self.0.as_deref().unwrap_or_default()
+    }
+}
 
 /// One unit's tour: a variable of the master problem.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Column {
     pub unit: UnitIx,
+    /// In the order of their first stops.
     pub tasks: Vec<TaskIx>,
+    pub route: Route,
     pub cost: Cost,
+}
+
+impl Column {
+    pub fn new(unit: UnitIx, tasks: Vec<TaskIx>, cost: Cost) -> Self {
+        Self { unit, tasks, route: Route::default(), cost }
+    }
+
+    /// Whether the unit counts as in use.
+    pub fn is_used(&self) -> bool {
+        !self.tasks.is_empty() || !self.route.is_empty()
+    }
 }
 
 /// Set partitioning over tours: each unit drives one, and each task is on one or goes outside. No cost is negative.
@@ -23,28 +56,51 @@ pub trait Problem: Sync {
     /// What it costs if no unit serves the task.
     fn fallback_cost(&self, task: TaskIx) -> Cost;
 
-    /// `None` if the unit cannot drive the tour. Restrictions are not looked at.
-    fn tour_cost(&self, unit: UnitIx, tasks: &[TaskIx]) -> Option<Cost>;
+    /// `None` if the problem is not solved over tours, or the budget ran out while this was being set up.
+    fn pricer(&self, _threads: usize, _budget: &Budget) -> Option<Box<dyn Pricer + '_>> {
+        None
+    }
 
-    /// `None` if the budget ran out while it was being set up.
-    fn pricer(&self, threads: usize, budget: &Budget) -> Option<Box<dyn Pricer + '_>>;
+    /// `None` if the units are all different, and no rule spans them.
+    fn fleet(&self) -> Option<&Fleet> {
+        None
+    }
 
-    /// The problem of only these units and tasks, renumbered by position.
-    fn part(&self, units: &[UnitIx], tasks: &[TaskIx]) -> Box<dyn Problem>;
+    /// How many units drive this unit's columns: its whole group if it leads one, and none if it follows.
+    fn copies(&self, unit: UnitIx) -> usize {
+        self.fleet().map_or(1, |fleet| fleet.copies(unit))
+    }
 
-    /// Searches heuristically from `start` for about `work`, and returns the best that it saw.
-    fn improve(&self, start: &Solution, work: Work, seed: u64, budget: &Budget) -> Solution;
+    /// The tour as the master knows it, which is as its group leader's.
+    fn pooled(&self, column: &Column) -> Column {
+        Column { unit: self.fleet().map_or(column.unit, |fleet| fleet.leader(column.unit)), ..column.clone() }
+    }
 
     /// Infinite where the restrictions demand a unit.
     fn outside_cost(&self, task: TaskIx, restrictions: &Restrictions) -> Cost {
         if restrictions.allows(task, Server::Outside) { self.fallback_cost(task) } else { Cost::INFINITY }
     }
+}
+
+/// A problem in which a tour is no more than its tasks in order.
+pub trait Sequential: Problem {
+    /// `None` if the unit cannot drive the tour. Restrictions are not looked at.
+    fn tour_cost(&self, unit: UnitIx, tasks: &[TaskIx]) -> Option<Cost>;
 
     /// The tour as a column, if the unit can and may drive it.
     fn column(&self, unit: UnitIx, tasks: &[TaskIx]) -> Option<Column> {
         let cost = self.tour_cost(unit, tasks).filter(|_| self.restrictions().allows_tour(unit, tasks))?;
-        Some(Column { unit, tasks: tasks.to_vec(), cost })
+        Some(Column::new(unit, tasks.to_vec(), cost))
     }
+}
+
+/// A problem whose plans the engine improves itself, by local search and by re-solving parts.
+pub trait Improvable: Sequential {
+    /// The problem of only these units and tasks, renumbered by position.
+    fn part(&self, units: &[UnitIx], tasks: &[TaskIx]) -> Box<dyn Problem>;
+
+    /// Searches heuristically from `start` for about `work`, and returns the best that it saw.
+    fn improve(&self, start: &Solution, work: Work, seed: u64, budget: &Budget) -> Solution;
 }
 
 /// Finds tours of low value: cost, less the tasks' prices, plus the cuts' penalties.

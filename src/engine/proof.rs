@@ -5,7 +5,7 @@ use super::dive::dive;
 use super::groups::Guide;
 use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed};
 use super::tree::{Climber, Tree};
-use super::{MILLISECOND, Phase, SolverError, Work, cuts};
+use super::{Certificate, MILLISECOND, Phase, SolverError, Work, cuts};
 use crate::model::Cost;
 use std::sync::Arc;
 
@@ -20,6 +20,11 @@ pub struct Scale {
     pub listed_tours: usize,
     pub listing_work: Work,
     pub cut_rounds: usize,
+}
+
+impl Scale {
+    pub const WHOLE: Self =
+        Self { ascent_steps: 0, listed_tours: 600_000, listing_work: 3000 * MILLISECOND, cut_rounds: 50 };
 }
 
 /// Hears from the search between its steps.
@@ -55,8 +60,15 @@ impl<'a, 'b> Proof<'a, 'b> {
 
     /// Runs until the board ends the budget or the budget runs out.
     pub fn run(&mut self, prices: Vec<Cost>) -> Result<(), SolverError> {
-        let budget = self.relaxation.budget;
-        let Some(mut root) = self.solve_root(prices)? else { return Ok(()) };
+        let Some(centre) = self.ascend(prices)? else { return Ok(()) };
+        self.resume(&centre)
+    }
+
+    /// Like [`Self::run`], from multipliers that are certified under the root's restrictions.
+    pub fn resume(&mut self, centre: &Certificate) -> Result<(), SolverError> {
+        let (budget, restrictions) = (self.relaxation.budget, self.relaxation.root.clone());
+        self.relaxation.take_in(&restrictions, centre)?;
+        let Some(mut root) = self.relaxation.solve(&restrictions, centre, ROOT)? else { return Ok(()) };
         self.share(&root);
         self.companion.pause()?;
         self.dive(&root)?;
@@ -68,9 +80,8 @@ impl<'a, 'b> Proof<'a, 'b> {
         Ok(())
     }
 
-    fn solve_root(&mut self, prices: Vec<Cost>) -> Result<Option<Relaxed>, SolverError> {
+    fn ascend(&mut self, prices: Vec<Cost>) -> Result<Option<Certificate>, SolverError> {
         let relaxation = &mut *self.relaxation;
-        let restrictions = relaxation.problem.restrictions();
         relaxation.board.enter(Phase::DualAscent);
         relaxation.take_in_best_plan()?;
         let centre = ascend(relaxation, prices, self.scale.ascent_steps);
@@ -79,11 +90,7 @@ impl<'a, 'b> Proof<'a, 'b> {
             standing.phase = Phase::ColumnGeneration;
             standing.prices = Some(centre.duals.prices().into());
         });
-        if relaxation.budget.is_over() {
-            return Ok(None);
-        }
-        relaxation.take_in(restrictions, &centre)?;
-        relaxation.solve(restrictions, &centre, ROOT)
+        Ok((!relaxation.budget.is_over()).then_some(centre))
     }
 
     fn dive(&mut self, root: &Relaxed) -> Result<(), SolverError> {
@@ -91,7 +98,7 @@ impl<'a, 'b> Proof<'a, 'b> {
             return Ok(());
         }
         self.relaxation.board.enter(Phase::Diving);
-        dive(self.relaxation, self.relaxation.problem.restrictions().clone(), root)?;
+        dive(self.relaxation, self.relaxation.root.clone(), root)?;
         self.companion.dived();
         self.companion.pause()
     }
@@ -107,12 +114,14 @@ impl<'a, 'b> Proof<'a, 'b> {
     /// Adds rounds of cuts for as long as they close a fair share of the gap.
     fn tighten(&mut self, mut root: Relaxed) -> Result<Relaxed, SolverError> {
         let (problem, board, budget) = (self.relaxation.problem, self.relaxation.board, self.relaxation.budget);
-        self.relaxation.master.restrict(problem.restrictions())?;
+        let restrictions = self.relaxation.root.clone();
+        self.relaxation.master.restrict(&restrictions)?;
         let mut weak_rounds = 0;
         for _ in 0..self.scale.cut_rounds {
             self.companion.pause()?;
             self.try_listing(&root);
-            let cuts = cuts::separate(&root.lp.support, 10 + problem.task_count() / 4, budget);
+            let cuts =
+                cuts::separate(|unit| problem.copies(unit), &root.lp.support, 10 + problem.task_count() / 4, budget);
             if cuts.is_empty() || weak_rounds == 3 || budget.is_over() {
                 break;
             }
@@ -121,7 +130,7 @@ impl<'a, 'b> Proof<'a, 'b> {
             board.update(|standing| {
                 (standing.phase, standing.cuts) = (Phase::Cutting, self.relaxation.master.cut_count())
             });
-            let Some(tighter) = self.relaxation.solve(problem.restrictions(), &root.certificate, RECUT)? else { break };
+            let Some(tighter) = self.relaxation.solve(&restrictions, &root.certificate, RECUT)? else { break };
             let rise = tighter.certificate.bound - root.certificate.bound;
             weak_rounds += usize::from(rise < WEAK_ROUND * (board.cutoff() - root.certificate.bound));
             root = tighter;
@@ -145,7 +154,11 @@ impl<'a, 'b> Proof<'a, 'b> {
         let phase = relaxation.board.standing().phase;
         relaxation.board.enter(Phase::Enumerating);
         // Units differ widely in how many tours they have, so each may take several times its share.
-        let units = relaxation.problem.unit_count().div_ceil(8);
+        let problem = relaxation.problem;
+        let units = crate::model::UnitIx::all(problem.unit_count())
+            .filter(|&unit| problem.copies(unit) > 0)
+            .count()
+            .div_ceil(8);
         let work = self.scale.listing_work.min(relaxation.budget.spent() / 5 + MILLISECOND);
         let listed = relaxation.enumerate(&root.certificate, self.scale.listed_tours / units, work);
         relaxation.board.enter(phase);

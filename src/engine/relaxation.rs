@@ -9,6 +9,7 @@ const SMOOTHING: f64 = 0.3;
 const COLUMNS_PER_UNIT: usize = 10;
 const FIRST_EFFORT: Work = 4 * MILLISECOND;
 const POOL_LIMIT: usize = 200_000;
+const REMEMBERED_TOURS: usize = 40;
 
 /// The result of pricing once.
 pub struct Round {
@@ -49,6 +50,8 @@ pub struct Relaxation<'a> {
     pub budget: &'a Budget<'a>,
     pub master: Master<'a>,
     pub pool: Pool,
+    /// The problem's restrictions, and any that every better plan is proved to obey.
+    pub root: Restrictions,
     /// `None` once the pool holds every tour that could improve on the best plan.
     pricer: Option<Box<dyn Pricer + 'a>>,
     effort: Work,
@@ -64,7 +67,17 @@ impl<'a> Relaxation<'a> {
         budget: &'a Budget<'a>,
     ) -> Result<Self, SolverError> {
         let (master, pool) = (Master::new(problem)?, Pool::new(problem.unit_count()));
-        Ok(Self { problem, board, budget, master, pool, pricer: Some(pricer), effort: FIRST_EFFORT, pricing_work: 0 })
+        Ok(Self {
+            problem,
+            board,
+            budget,
+            master,
+            pool,
+            root: problem.restrictions().clone(),
+            pricer: Some(pricer),
+            effort: FIRST_EFFORT,
+            pricing_work: 0,
+        })
     }
 
     pub fn is_enumerated(&self) -> bool {
@@ -73,9 +86,22 @@ impl<'a> Relaxation<'a> {
 
     /// Puts the best plan's tours in the pool and the master, which must be under the root's restrictions.
     pub fn take_in_best_plan(&mut self) -> Result<(), SolverError> {
-        let best = self.board.best();
-        best.tours().iter().for_each(|tour| self.pool.add(tour));
-        self.master.add_columns(best.tours().iter().cloned()).map(drop)
+        let best = self.best_tours();
+        best.iter().for_each(|tour| self.pool.add(tour));
+        self.master.add_columns(best).map(drop)
+    }
+
+    fn best_tours(&self) -> Vec<Column> {
+        self.board.best().tours().iter().map(|tour| self.problem.pooled(tour)).collect()
+    }
+
+    /// The root's prices, and the tours that are best under them.
+    pub fn memory(&self) -> Option<Memory> {
+        let prices = self.board.standing().prices?;
+        let duals = Duals::new(prices.to_vec(), []);
+        let best = |unit| self.pool.best(unit, &duals, &self.root, REMEMBERED_TOURS, self.budget);
+        let columns = UnitIx::all(self.problem.unit_count()).flat_map(best).map(|(column, _)| column).collect();
+        Some(Memory { prices: prices.iter().copied().map(Some).collect(), columns })
     }
 
     /// Gives the master the cuts that the certificate rests on, and the tours that are best under it.
@@ -101,8 +127,10 @@ impl<'a> Relaxation<'a> {
         let units = UnitIx::all(self.problem.unit_count());
         let mut best: Vec<_> =
             units.map(|unit| self.pool.best(unit, &duals, restrictions, count, self.budget)).collect();
-        let mut floors: Vec<Cost> =
-            best.iter().map(|tours| tours.first().map_or(Cost::INFINITY, |tour| tour.1)).collect();
+        let floor = |unit| {
+            if self.problem.copies(unit) == 0 { 0.0 } else { best[unit].first().map_or(Cost::INFINITY, |tour| tour.1) }
+        };
+        let mut floors: Vec<Cost> = UnitIx::all(best.len()).map(floor).collect();
         let mut complete = true;
         if let Some(pricer) = &mut self.pricer {
             let goal = Goal::Best { count };
@@ -115,7 +143,7 @@ impl<'a> Relaxation<'a> {
                 complete &= priced.complete;
                 for column in priced.columns {
                     self.pool.add(&column);
-                    let value = duals.value(column.unit, &column.tasks, column.cost);
+                    let value = duals.value_of(&column);
                     tours.push((column, value));
                 }
                 tours.sort_by(|a, b| a.1.total_cmp(&b.1));
@@ -233,7 +261,7 @@ impl<'a> Relaxation<'a> {
     pub fn list(&mut self, root: &Certificate, margin: Cost, count: usize, effort: Work) -> (Vec<Column>, bool) {
         let Some(pricer) = &mut self.pricer else { return (Vec::new(), true) };
         let cutoffs: Vec<Cost> = root.floors.iter().map(|floor| floor + margin).collect();
-        let (restrictions, goal) = (self.problem.restrictions(), Goal::All { count, margin });
+        let (restrictions, goal) = (&self.root, Goal::All { count, margin });
         let listed = pricer
             .price(&PricingRequest { duals: &root.duals, restrictions, cutoffs: &cutoffs, goal, effort }, self.budget);
         let complete = listed.iter().all(|priced| priced.complete);
@@ -246,7 +274,7 @@ impl<'a> Relaxation<'a> {
         let (columns, complete) = self.list(root, margin, count, effort);
         if complete {
             let mut listed = Pool::new(self.problem.unit_count());
-            columns.iter().chain(self.board.best().tours()).for_each(|column| listed.add(column));
+            columns.iter().chain(&self.best_tours()).for_each(|column| listed.add(column));
             self.use_listed(listed);
         }
         complete
@@ -257,7 +285,7 @@ impl<'a> Relaxation<'a> {
         if self.is_enumerated() {
             let best = self.board.best();
             self.pool = self.pool.shortlist(root, usize::MAX, best.cost() - root.bound);
-            best.tours().iter().for_each(|tour| self.pool.add(tour));
+            self.best_tours().iter().for_each(|tour| self.pool.add(tour));
         }
     }
 }

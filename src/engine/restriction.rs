@@ -9,6 +9,12 @@ pub enum Server {
     Outside,
 }
 
+impl Server {
+    pub fn unit(self) -> Option<UnitIx> {
+        if let Self::Unit(unit) = self { Some(unit) } else { None }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Restriction {
     Assign(TaskIx, Server),
@@ -18,6 +24,11 @@ pub enum Restriction {
     NotFollow(TaskIx, TaskIx),
     Head(UnitIx, Vec<TaskIx>),
     Lock(UnitIx, Vec<TaskIx>),
+    /// Whether the unit is in use.
+    Use(UnitIx, bool),
+    /// Limits on how many units are.
+    UseAtLeast(usize),
+    UseAtMost(usize),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -34,6 +45,7 @@ struct TaskRules {
 struct UnitRules {
     head: Vec<TaskIx>,
     locked: bool,
+    is_used: Option<bool>,
 }
 
 /// Restrictions arranged for look-up. They must not contradict each other.
@@ -43,12 +55,13 @@ pub struct Restrictions {
     tasks: Vec<TaskRules>,
     units: Vec<UnitRules>,
     forbids_arcs: bool,
+    in_use: [usize; 2],
 }
 
 impl Restrictions {
     pub fn none(tasks: usize, units: usize) -> Self {
         let (tasks, units) = (vec![TaskRules::default(); tasks], vec![UnitRules::default(); units]);
-        Self { list: Vec::new(), tasks, units, forbids_arcs: false }
+        Self { list: Vec::new(), in_use: [0, units.len()], tasks, units, forbids_arcs: false }
     }
 
     pub fn with<'a>(&self, more: impl IntoIterator<Item = &'a Restriction>) -> Self {
@@ -69,6 +82,9 @@ impl Restrictions {
                 self.tasks[first].not_next.push(second);
                 self.forbids_arcs = true;
             }
+            &Restriction::Use(unit, is_used) => self.units[unit].is_used = Some(is_used),
+            &Restriction::UseAtLeast(count) => self.in_use[0] = self.in_use[0].max(count),
+            &Restriction::UseAtMost(count) => self.in_use[1] = self.in_use[1].min(count),
             Restriction::Head(unit, tasks) | Restriction::Lock(unit, tasks) => {
                 for &task in tasks {
                     self.tasks[task].owner = Some(Server::Unit(*unit));
@@ -105,6 +121,8 @@ impl Restrictions {
                 Restriction::NotFollow(first, second) => Restriction::NotFollow(task(first)?, task(second)?),
                 Restriction::Head(old, head) => Restriction::Head(unit(old)?, tour(head)?),
                 Restriction::Lock(old, head) => Restriction::Lock(unit(old)?, tour(head)?),
+                Restriction::Use(old, is_used) => Restriction::Use(unit(old)?, *is_used),
+                Restriction::UseAtLeast(_) | Restriction::UseAtMost(_) => return None,
             })
         };
         let mut part = Self::none(tasks.len(), units.len());
@@ -128,6 +146,11 @@ impl Restrictions {
         self.tasks[task].previous
     }
 
+    /// Whether anything is said about what may come directly after the task.
+    pub fn binds_successor(&self, task: TaskIx) -> bool {
+        self.next(task).is_some() || !self.tasks[task].not_next.is_empty()
+    }
+
     pub fn is_chained(&self, task: TaskIx) -> bool {
         self.next(task).is_some() || self.previous(task).is_some()
     }
@@ -149,6 +172,19 @@ impl Restrictions {
 
     pub fn is_locked(&self, unit: UnitIx) -> bool {
         self.units[unit].locked
+    }
+
+    /// The fewest and the most units in use.
+    pub fn in_use(&self) -> [usize; 2] {
+        self.in_use
+    }
+
+    pub fn allows_use(&self, unit: UnitIx, is_used: bool) -> bool {
+        self.units[unit].is_used != Some(!is_used)
+    }
+
+    pub fn allows_column(&self, column: &super::Column) -> bool {
+        self.allows_use(column.unit, column.is_used()) && self.allows_tour(column.unit, &column.tasks)
     }
 
     pub fn forbids_arcs(&self) -> bool {
@@ -177,7 +213,7 @@ impl Restrictions {
         if self.is_empty() {
             return true;
         }
-        let UnitRules { head, locked } = &self.units[unit];
+        let UnitRules { head, locked, .. } = &self.units[unit];
         let stops = || tour.iter().copied().map(Some);
         tour.starts_with(head)
             && !(*locked && tour.len() > head.len())

@@ -1,6 +1,6 @@
 //! An integer solution, and how two of them combine.
 
-use super::{Column, Problem, Server};
+use super::{Column, Problem, Sequential, Server};
 use crate::model::{Cost, TaskIx, UnitIx};
 
 /// A tour for every unit, in order. A task on none of them goes outside.
@@ -33,12 +33,28 @@ impl Solution {
         }
         let outside = TaskIx::all(servers.len()).filter(|&task| servers[task] == Server::Outside);
         let costs = outside.map(|task| problem.outside_cost(task, problem.restrictions()));
-        let cost = costs.chain(tours.iter().map(|tour| tour.cost)).fold(0.0, |sum, cost| sum + cost);
+        let reserve = problem.fleet().and_then(|fleet| fleet.reserve.as_ref());
+        let shortfall = reserve.map(|reserve| reserve.price * reserve.shortfall(&tours));
+        let cost = costs.chain(shortfall).chain(tours.iter().map(|tour| tour.cost)).fold(0.0, |sum, cost| sum + cost);
         cost.is_finite().then_some(Self { tours, servers, cost })
     }
 
+    /// From the master's columns and their shares, each rounded to a whole number of units.
+    pub fn from_shares<'a>(problem: &dyn Problem, shares: impl Iterator<Item = (&'a Column, f64)>) -> Option<Self> {
+        let whole = shares.filter(|(_, share)| *share > 0.5);
+        let tours = match problem.fleet() {
+            Some(fleet) => fleet.spread(whole.map(|(column, share)| (column, share.round() as usize)))?,
+            None => {
+                let mut tours: Vec<Column> = whole.map(|(column, _)| column.clone()).collect();
+                tours.sort_by_key(|tour| tour.unit);
+                tours
+            }
+        };
+        Self::new(problem, tours)
+    }
+
     /// Prices and checks one list of tasks for each unit.
-    pub fn from_tasks<'a>(problem: &dyn Problem, tours: impl IntoIterator<Item = &'a Vec<TaskIx>>) -> Option<Self> {
+    pub fn from_tasks<'a>(problem: &dyn Sequential, tours: impl IntoIterator<Item = &'a Vec<TaskIx>>) -> Option<Self> {
         let columns = tours.into_iter().enumerate().map(|(unit, tasks)| problem.column(UnitIx::new(unit), tasks));
         Self::new(problem, columns.collect::<Option<_>>()?)
     }
@@ -57,8 +73,19 @@ impl Solution {
 
     /// The independent pieces in which `other` differs. Each can be adopted without the rest.
     fn differences(&self, problem: &dyn Problem, other: &Self) -> Vec<Difference> {
-        let mut seen: Vec<bool> =
-            self.tours.iter().zip(&other.tours).map(|(old, new)| old.tasks == new.tasks).collect();
+        let mut seen: Vec<bool> = self
+            .tours
+            .iter()
+            .zip(&other.tours)
+            .map(|(old, new)| old.tasks == new.tasks && old.route == new.route)
+            .collect();
+        // A reserve ties all units together.
+        if problem.fleet().is_some_and(|fleet| fleet.reserve.is_some()) {
+            return vec![Difference {
+                units: UnitIx::all(seen.len()).filter(|&unit| !seen[unit]).collect(),
+                saving: self.cost - other.cost,
+            }];
+        }
         let mut differences = Vec::new();
         for first in UnitIx::all(seen.len()) {
             if std::mem::replace(&mut seen[first], true) {

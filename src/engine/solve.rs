@@ -10,7 +10,7 @@ use super::proof::{Companion, Proof, Scale};
 use super::relaxation::Relaxation;
 use super::tree::{Climber, Tree};
 use super::*;
-use crate::model::{Cost, UnitIx};
+use crate::model::Cost;
 
 /// After a dive, the proof waits until this many tries in a row have not improved the plan.
 const PATIENCE: usize = 3;
@@ -21,7 +21,6 @@ const MARGINAL_SHARE: f64 = 0.6;
 const OPENING_WORK: Work = 60_000;
 const ROOT_FIRST: Duration = Duration::from_millis(600);
 const WIDE_GAP: f64 = 0.015;
-const REMEMBERED_TOURS: usize = 40;
 
 /// What one solve hands to the next, on a problem that has changed a little.
 #[derive(Clone, Default)]
@@ -92,7 +91,7 @@ impl Companion for Interleaved<'_> {
 }
 
 /// Ends the budget when a thread returns or panics, so that the others do not run on alone.
-struct EndOnExit<'a>(&'a Budget<'a>);
+pub struct EndOnExit<'a>(pub &'a Budget<'a>);
 
 impl Drop for EndOnExit<'_> {
     fn drop(&mut self) {
@@ -102,7 +101,7 @@ impl Drop for EndOnExit<'_> {
 
 /// Improves the board's plan and bound until `budget`, which must be the board's own, is over.
 pub fn solve(
-    problem: &dyn Problem,
+    problem: &dyn Improvable,
     board: &Board,
     budget: &Budget,
     threads: usize,
@@ -151,7 +150,13 @@ pub fn solve(
 }
 
 /// Improves plans; and the longer that has yielded nothing, the more it works on the tree instead.
-fn help(problem: &dyn Problem, board: &Board, budget: &Budget, shared: &Shared, seed: u64) -> Result<(), SolverError> {
+fn help(
+    problem: &dyn Improvable,
+    board: &Board,
+    budget: &Budget,
+    shared: &Shared,
+    seed: u64,
+) -> Result<(), SolverError> {
     let _end = EndOnExit(budget);
     let (mut improver, began, tree_budget) =
         (Improver::new(problem, board, budget, seed), std::time::Instant::now(), budget.slice(Work::MAX));
@@ -195,7 +200,7 @@ fn is_far(board: &Board) -> bool {
 }
 
 fn prove(
-    problem: &dyn Problem,
+    problem: &dyn Improvable,
     board: &Board,
     budget: &Budget,
     threads: usize,
@@ -210,12 +215,8 @@ fn prove(
     prices.iter_mut().zip(&memory.prices).for_each(|(price, known)| *price = known.unwrap_or(*price));
 
     let ascent_steps = if memory.prices.is_empty() { 25 } else { 5 };
-    let scale = Scale { ascent_steps, listed_tours: 600_000, listing_work: 3000 * MILLISECOND, cut_rounds: 50 };
+    let scale = Scale { ascent_steps, ..Scale::WHOLE };
     Proof::new(&mut relaxation, scale, companion).run(prices)?;
 
-    let Some(prices) = board.standing().prices else { return Ok(memory) };
-    let duals = Duals::new(prices.to_vec(), []);
-    let best = |unit| relaxation.pool.best(unit, &duals, problem.restrictions(), REMEMBERED_TOURS, budget);
-    let columns = UnitIx::all(problem.unit_count()).flat_map(best).map(|(column, _)| column).collect();
-    Ok(Memory { prices: prices.iter().copied().map(Some).collect(), columns })
+    Ok(relaxation.memory().unwrap_or(memory))
 }

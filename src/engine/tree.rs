@@ -90,13 +90,14 @@ impl Climber {
     /// The nodes that replace this one: two children, or itself with a better bound.
     fn expand(&mut self, relaxation: &mut Relaxation, node: Node) -> Result<Vec<Node>, SolverError> {
         let (board, budget, tasks) = (relaxation.board, relaxation.budget, relaxation.problem.task_count());
-        let (restrictions, began) = (relaxation.problem.restrictions().with(&node.decisions), budget.spent());
+        let (restrictions, began) = (relaxation.root.with(&node.decisions), budget.spent());
         relaxation.take_in(&restrictions, &node.parent)?;
         let Some(mut relaxed) = relaxation.solve_from(&restrictions, &node.parent, NODE)? else {
             return Ok(vec![node]);
         };
         if relaxed.certificate.bound < board.cutoff() && relaxation.master.cut_count() < tasks {
-            let cuts = cuts::separate(&relaxed.lp.support, 5 + tasks / 10, budget);
+            let cuts =
+                cuts::separate(|unit| relaxation.problem.copies(unit), &relaxed.lp.support, 5 + tasks / 10, budget);
             if !cuts.is_empty() {
                 relaxation.master.add_cuts(&cuts)?;
                 let Some(tighter) = relaxation.solve(&restrictions, &relaxed.certificate, NODE)? else {

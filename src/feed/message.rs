@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::desk::{Activity, Fact, State};
 use crate::model::{Instant, Minutes, Place};
-use crate::roadside::{Event, Scenario};
+use crate::scenario::{Event, Scenario};
 
 /// Whatever a new call leaves out gets a default; whatever a change leaves out stays.
 #[derive(Clone, Debug, Serialize, Deserialize)]

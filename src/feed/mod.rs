@@ -37,7 +37,7 @@ pub struct Order {
 
 /// Each unit's in the order in which it is to serve them.
 fn orders(state: &State) -> Vec<Order> {
-    let order = |to: &str, event: &crate::roadside::Event, status| Order {
+    let order = |to: &str, event: &crate::scenario::Event, status| Order {
         to: to.to_owned(),
         event: event.id.clone(),
         status,

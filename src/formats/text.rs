@@ -36,6 +36,6 @@ pub fn decode<'a>(file: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>, InputErro
         let (lossy, _) = encoding.decode_without_bom_handling(body);
         let line = lossy.split('\u{fffd}').next().map_or(1, |before| before.matches('\n').count() + 1);
         let cause = format!("this is not {} text; if it is in a Windows code page, save it as UTF-8", encoding.name());
-        InputError { place: Some(format!("line {line}")), ..InputError::new(file, cause) }
+        InputError::on_line(file, line, cause)
     })
 }

@@ -1,4 +1,4 @@
-//! Results out: a plan's tours as CSV, XLSX, GeoJSON, or a printable sheet for each driver.
+//! Results out: a plan's tours as CSV, XLSX, GeoJSON, a GTFS table, or a printable sheet for each driver.
 
 use std::path::Path;
 
@@ -6,8 +6,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::{Value, json};
 
 use super::tables::{Cell, to_csv, to_xlsx};
-use crate::model::{Instant, Place, Plan, Tour};
-use crate::roadside::{Event, Ground, Unit};
+use crate::model::{Break, BreakKind, Instant, Minutes, Place, Plan, Stop, Tour};
+use crate::scenario::{Event, Kind, Roster};
 
 const HEADER: [&str; 13] =
     ["by", "stop", "event", "label", "lat", "lon", "deadline", "arrival", "start", "end", "late_min", "skills", "note"];
@@ -21,60 +21,135 @@ pub enum TourFormat {
     Xlsx,
     Geojson,
     Html,
+    /// A timetable's trips.txt, with a block_id for each vehicle
+    Gtfs,
 }
 
 impl TourFormat {
     pub fn of(path: &Path) -> Option<Self> {
+        if path.file_name()?.eq_ignore_ascii_case("trips.txt") {
+            return Some(Self::Gtfs);
+        }
         clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
     }
 
-    pub fn write(self, ground: &Ground, plan: &Plan) -> Result<Vec<u8>, String> {
-        let tours = Tours { ground, plan };
+    pub fn write(self, roster: &Roster, plan: &Plan) -> Result<Vec<u8>, String> {
+        let (tours, scenario) = (Tours { roster, plan }, roster.scenario());
         match self {
-            Self::Csv => Ok(to_csv(&HEADER, tours.rows())),
-            Self::Xlsx => to_xlsx("Tours", &HEADER, tours.rows()).map_err(|error| error.to_string()),
+            Self::Csv => Ok(to_csv(&tours.header(), tours.rows())),
+            Self::Xlsx => to_xlsx("Tours", &tours.header(), tours.rows()).map_err(|error| error.to_string()),
+            Self::Geojson if scenario.is_on_plane() => Err("this scenario has no geography".to_owned()),
             Self::Geojson => Ok(tours.geojson().to_string().into()),
             Self::Html => Ok(tours.sheets().into_string().into()),
+            Self::Gtfs if scenario.kind != Kind::Timetable => Err("only a timetable has a trips.txt".to_owned()),
+            Self::Gtfs => super::gtfs::trips_txt(scenario, plan).map_err(|error| error.to_string()),
         }
     }
 }
 
-/// One event as the plan deals with it.
+/// One line of a sheet: a stop, a break, or an event that no unit serves.
+#[derive(Default)]
 struct Job<'a> {
     by: &'a str,
-    stop: Option<usize>,
-    event: &'a Event,
+    number: Option<usize>,
+    id: &'a str,
+    label: &'a str,
+    skills: &'a [String],
+    position: Option<Place>,
+    deadline: Option<Instant>,
+    service: Minutes,
     /// Arrival, start and end.
     times: [Option<Instant>; 3],
     late_min: Option<f64>,
-    note: &'a str,
+    note: String,
+    request: &'a str,
+    load: Option<f64>,
+    depot: &'a str,
+}
+
+impl<'a> Job<'a> {
+    fn of(event: &'a Event) -> Self {
+        Self {
+            id: &event.id,
+            label: event.label.as_deref().unwrap_or(""),
+            skills: &event.skills,
+            position: Some(event.position),
+            deadline: Some(event.deadline),
+            service: event.service_min,
+            request: &event.id,
+            ..Self::default()
+        }
+    }
+
+    fn pause(by: &'a str, pause: &'a Break) -> Self {
+        let (label, service) = (
+            if pause.kind == BreakKind::Lunch { "Lunch" } else { "Night" },
+            Minutes((pause.end.since(pause.start) / 60) as f64),
+        );
+        Self {
+            by,
+            label,
+            service,
+            position: pause.place,
+            times: [None, Some(pause.start), Some(pause.end)],
+            note: pause.at.clone().unwrap_or_default(),
+            ..Self::default()
+        }
+    }
 }
 
 struct Tours<'a> {
-    ground: &'a Ground,
+    roster: &'a Roster,
     plan: &'a Plan,
 }
 
 impl<'a> Tours<'a> {
     fn event(&self, id: &str) -> Option<&'a Event> {
-        Some(&self.ground.scenario().events[self.ground.task(id)?])
+        Some(&self.roster.scenario().events[self.roster.task(id)?])
     }
 
-    fn unit(&self, tour: &Tour) -> Option<&'a Unit> {
-        Some(&self.ground.scenario().units[self.ground.unit(&tour.unit)?])
+    fn busy(&self) -> impl Iterator<Item = &'a Tour> {
+        self.plan.tours.iter().filter(|tour| !tour.stops.is_empty())
     }
 
+    fn stop(&self, tour: &'a Tour, stop: &'a Stop, number: usize) -> Job<'a> {
+        let (scenario, times) = (self.roster.scenario(), [stop.arrival, stop.start, stop.end].map(Some));
+        let event = &scenario.events[stop.task];
+        let job = Job {
+            by: &tour.unit,
+            number: Some(number),
+            id: &stop.event,
+            position: Some(stop.places[0]),
+            times,
+            late_min: Some(stop.late_min),
+            load: stop.load,
+            depot: tour.depot.as_deref().unwrap_or(""),
+            ..Job::of(event)
+        };
+        match event.deliveries().iter().find(|delivery| delivery.id == stop.event) {
+            Some(delivery) => Job {
+                deadline: Some(delivery.latest),
+                service: delivery.service_min,
+                note: format!("deliver {}", delivery.load),
+                ..job
+            },
+            None if event.cargo.is_some() => Job { note: format!("pick up {}", event.load()), ..job },
+            None if !scenario.has_places() => {
+                Job { position: None, deadline: None, times: [None; 3], late_min: None, service: Minutes(0.0), ..job }
+            }
+            None => job,
+        }
+    }
+
+    /// With its breaks.
     fn stops(&self, tour: &'a Tour) -> impl Iterator<Item = Job<'a>> {
-        tour.stops.iter().zip(1..).filter_map(|(stop, number)| {
-            let times = [stop.arrival, stop.start, stop.end].map(Some);
-            Some(Job {
-                by: &tour.unit,
-                stop: Some(number),
-                event: self.event(&stop.event)?,
-                times,
-                late_min: Some(stop.late_min),
-                note: "",
-            })
+        (0..=tour.stops.len()).flat_map(move |done| {
+            let breaks = tour
+                .breaks
+                .iter()
+                .filter(move |pause| pause.after_stops == done)
+                .map(|pause| Job::pause(&tour.unit, pause));
+            breaks.chain(tour.stops.get(done).map(|stop| self.stop(tour, stop, done + 1)))
         })
     }
 
@@ -82,111 +157,134 @@ impl<'a> Tours<'a> {
         let contracted = self.plan.contracted.iter().filter_map(|job| {
             Some(Job {
                 by: &job.contractor,
-                stop: None,
-                event: self.event(&job.event)?,
                 times: [None, Some(job.start), None],
                 late_min: Some(job.late_min),
-                note: "contractor",
+                note: "contractor".to_owned(),
+                ..Job::of(self.event(&job.event)?)
             })
         });
-        let deferred = self.plan.deferred.iter().filter_map(|job| {
-            Some(Job {
-                by: "",
-                stop: None,
-                event: self.event(&job.event)?,
-                times: [None; 3],
-                late_min: None,
-                note: &job.reason,
-            })
-        });
-        contracted.chain(deferred)
+        contracted.chain(
+            self.plan
+                .deferred
+                .iter()
+                .filter_map(|job| Some(Job { note: job.reason.clone(), ..Job::of(self.event(&job.event)?) })),
+        )
     }
 
     fn jobs(&self) -> impl Iterator<Item = Job<'a>> {
-        self.plan.tours.iter().flat_map(|tour| self.stops(tour)).chain(self.others())
+        self.busy().flat_map(|tour| self.stops(tour)).chain(self.others())
+    }
+
+    fn header(&self) -> Vec<&'static str> {
+        let (scenario, mut header) = (self.roster.scenario(), HEADER.to_vec());
+        if scenario.is_on_plane() {
+            header[4..6].copy_from_slice(&["x", "y"]);
+        }
+        header.extend(match scenario.kind {
+            Kind::Roadside => &[][..],
+            Kind::Freight => &["request", "load_after"],
+            Kind::Timetable => &["depot"],
+        });
+        header
     }
 
     fn rows(&self) -> impl Iterator<Item = Vec<Cell>> {
-        self.jobs().map(|Job { by, stop, event, times: [arrival, start, end], late_min, note }| {
-            let text = |text: &str| Cell::Text(text.to_owned());
-            let mut row = vec![
-                text(by),
-                Cell::Number(stop.map(|stop| stop as f64)),
-                text(&event.id),
-                text(event.label.as_deref().unwrap_or("")),
-            ];
-            row.extend([event.position.lat, event.position.lon].map(|degrees| Cell::Number(Some(degrees))));
-            row.extend([Some(event.deadline), arrival, start, end].map(Cell::Time));
+        self.jobs().map(|job| {
+            let (text, [arrival, start, end]) = (|text: &str| Cell::Text(text.to_owned()), job.times);
+            let mut row =
+                vec![text(job.by), Cell::Number(job.number.map(|number| number as f64)), text(job.id), text(job.label)];
+            row.extend([0, 1].map(|axis| Cell::Number(job.position.map(|place| place.coordinates()[axis]))));
+            row.extend([job.deadline, arrival, start, end].map(Cell::Time));
             row.extend([
-                Cell::Number(late_min.map(|minutes| (10.0 * minutes).round() / 10.0)),
-                text(&event.skills.join(" ")),
-                text(note),
+                Cell::Number(job.late_min.map(|minutes| (10.0 * minutes).round() / 10.0)),
+                text(&job.skills.join(" ")),
+                text(&job.note),
             ]);
+            match self.roster.scenario().kind {
+                Kind::Roadside => {}
+                Kind::Freight => row.extend([text(job.request), Cell::Number(job.load)]),
+                Kind::Timetable => row.push(text(job.depot)),
+            }
             row
         })
     }
 
     fn geojson(&self) -> Value {
-        let position = |place: Place| json!([place.lon, place.lat]);
+        let (scenario, position) = (self.roster.scenario(), |place: Place| json!([place.lon, place.lat]));
         let feature = |kind: &str, coordinates: Value, properties: Value| json!({ "type": "Feature", "geometry": { "type": kind, "coordinates": coordinates }, "properties": properties });
-        let lines = self.plan.tours.iter().filter(|tour| !tour.stops.is_empty()).filter_map(|tour| {
-            let unit = self.unit(tour)?;
-            let places: Vec<Place> = [unit.position]
-                .into_iter()
-                .chain(self.stops(tour).map(|job| job.event.position))
-                .chain([unit.home()])
-                .collect();
-            let mut way: Vec<Place> =
-                places.windows(2).flat_map(|leg| self.ground.scenario().travel.way(leg[0], leg[1])).collect();
+        let lines = self.busy().filter_map(|tour| {
+            let depot = || {
+                scenario
+                    .depots
+                    .iter()
+                    .find(|depot| Some(&depot.id) == tour.depot.as_ref())
+                    .map(|depot| [depot.position; 2])
+            };
+            let [start, home] = depot().or_else(|| {
+                self.roster.unit(&tour.unit).map(|unit| [scenario.units[unit].position, scenario.units[unit].home()])
+            })?;
+            let places: Vec<Place> =
+                [start].into_iter().chain(tour.waypoints().map(|waypoint| waypoint.place)).chain([home]).collect();
+            let mut way: Vec<Place> = places.windows(2).flat_map(|leg| scenario.travel.way(leg[0], leg[1])).collect();
             way.dedup();
-            way.resize(way.len().max(2), unit.home());
+            way.resize(way.len().max(2), home);
             Some(feature(
                 "LineString",
                 way.into_iter().map(position).collect(),
                 json!({ "unit": tour.unit, "events": tour.events, "cost": tour.cost, "home": tour.home }),
             ))
         });
-        let points = self.jobs().map(|job| {
-            let by = Some(job.by).filter(|by| !by.is_empty());
-            let properties = json!({ "event": job.event.id, "label": job.event.label, "by": by, "stop": job.stop, "start": job.times[1], "late_min": job.late_min });
-            feature("Point", position(job.event.position), properties)
+        let points = self.jobs().filter(|job| !job.id.is_empty()).filter_map(|job| {
+            let [by, label] = [job.by, job.label].map(|text| Some(text).filter(|text| !text.is_empty()));
+            let properties = json!({ "event": job.id, "label": label, "by": by, "stop": job.number, "start": job.times[1], "late_min": job.late_min });
+            Some(feature("Point", position(job.position?), properties))
         });
         json!({ "type": "FeatureCollection", "features": lines.chain(points).collect::<Vec<_>>() })
     }
 
     fn sheets(&self) -> Markup {
-        let scenario = self.ground.scenario();
+        let scenario = self.roster.scenario();
+        let clock = |time: Instant| if scenario.kind == Kind::Freight { time.day_and_clock() } else { time.clock() };
         let table = |jobs: Vec<Job>| {
             html! {
                 table {
                     tr { th { "Stop" } th { "Start" } th { "Due" } th { "Job" } th { "Position" } th { "Service" } th { "Done" } }
                     @for job in jobs {
                         tr {
-                            td { (job.stop.map_or(job.by.to_owned(), |stop| stop.to_string())) }
-                            td { (job.times[1].map(Instant::clock).unwrap_or_default()) @if let Some(late) = job.late_min.filter(|&late| late >= 0.5) { br; span.late { (format!("{late:.0} min late")) } } }
-                            td { (job.event.deadline.clock()) }
-                            td { b { (job.event.id) } " " (job.event.label.as_deref().unwrap_or("")) br; small { (job.event.skills.join(", ")) " " (job.note) } }
-                            td { (format!("{:.5}, {:.5}", job.event.position.lat, job.event.position.lon)) }
-                            td { (job.event.service_min.0) " min" }
+                            td { (job.number.map_or(if job.id.is_empty() { "" } else { job.by }.to_owned(), |number| number.to_string())) }
+                            td {
+                                (job.times[1].map(clock).unwrap_or_default())
+                                @if let Some(late) = job.late_min.filter(|&late| late >= 0.5) { br; span.late { (format!("{late:.0} min late")) } }
+                            }
+                            td { (job.deadline.map(clock).unwrap_or_default()) }
+                            td { b { (job.id) } " " (job.label) br; small { (job.skills.join(", ")) " " (job.note) } }
+                            td { @if let Some([first, second]) = job.position.map(Place::coordinates) { (format!("{first:.5}, {second:.5}")) } }
+                            td { ((100.0 * job.service.0).round() / 100.0) " min" }
                             td { "☐" }
                         }
                     }
                 }
             }
         };
-        let others: Vec<Job> = self.others().collect();
+        let (others, unit): (Vec<Job>, _) =
+            (self.others().collect(), |tour: &Tour| self.roster.unit(&tour.unit).map(|unit| &scenario.units[unit]));
         page(
             &scenario.name,
             html! {
-                @for (tour, unit) in self.plan.tours.iter().filter(|tour| !tour.stops.is_empty()).filter_map(|tour| Some((tour, self.unit(tour)?))) {
+                @for tour in self.busy() {
                     section.sheet {
-                        h1 { (unit.id) " " (unit.label.as_deref().unwrap_or("")) }
-                        p { (scenario.name) ", planned at " (scenario.now.date_and_time()) ". Leave at " (tour.leaves.clock()) ", home at " (tour.home.clock()) "; the shift ends at " (unit.shift_end.clock()) "." }
+                        h1 { (tour.unit) " " (unit(tour).and_then(|unit| unit.label.as_deref()).unwrap_or("")) }
+                        p {
+                            (scenario.name)
+                            @if scenario.has_places() { ", planned at " (scenario.now.date_and_time()) ". Leave at " (clock(tour.leaves)) ", home at " (clock(tour.home)) }
+                            @if let Some(unit) = unit(tour).filter(|_| scenario.kind == Kind::Roadside) { "; the shift ends at " (unit.shift_end.clock()) }
+                            "."
+                        }
                         (table(self.stops(tour).collect()))
                     }
                 }
                 @if !others.is_empty() {
-                    section.sheet { h1 { "Contractors, and left for later" } (table(others)) }
+                    section.sheet { h1 { (if self.plan.contracted.is_empty() { "Left for later" } else { "Contractors, and left for later" }) } (table(others)) }
                 }
             },
         )

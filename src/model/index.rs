@@ -53,3 +53,8 @@ index_type! {
     /// A vehicle, which drives exactly one tour.
     UnitIx
 }
+
+index_type! {
+    /// A place in a route where a task has several, such as a pickup and its deliveries.
+    StopIx
+}

@@ -6,13 +6,13 @@ mod place;
 mod plan;
 mod time;
 
-pub(crate) use index::{TaskIx, UnitIx};
+pub(crate) use index::{StopIx, TaskIx, UnitIx};
 pub(crate) use overrides::Override;
-pub(crate) use place::Place;
-pub use plan::{Breakdown, Contracted, Deferred, Plan, Status, Stop, Tour};
-pub(crate) use plan::{PLAN_FORMAT, gap, is_optimal};
+pub(crate) use place::{PLANE_LIMIT, Place};
+pub use plan::{Break, BreakKind, Breakdown, Contracted, Deferred, Plan, Published, Status, Stop, Tour};
+pub(crate) use plan::{Reason, gap, is_optimal};
 pub use time::Instant;
-pub(crate) use time::{Minutes, Seconds, in_minutes, whole_seconds};
+pub(crate) use time::{Minutes, Seconds, duration, in_minutes, whole_seconds};
 
 /// Money, in the scenario's own currency.
 pub type Cost = f64;

@@ -1,25 +1,42 @@
-//! A point on the globe.
+//! A point on the globe, or on a plain plane.
 
 use std::fmt;
 
 use geo::{Distance, Haversine, Point};
 use serde::de::value::MapAccessDeserializer;
-use serde::de::{MapAccess, Visitor};
+use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+/// A plane is laid on the equator, where the map does not distort it. A power of two keeps its coordinates exact.
+const PLANE_UNITS_PER_DEGREE: f64 = 1024.0;
+pub const PLANE_LIMIT: f64 = 50_000.0;
+
 /// WGS 84 degrees, and the place's row in the travel matrix if there is one.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self", deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
     pub lat: f64,
     pub lon: f64,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub index: Option<usize>,
+    pub is_on_plane: bool,
 }
 
 impl Place {
-    pub fn new(lat: f64, lon: f64) -> Self {
-        Self { lat, lon, index: None }
+    pub const fn new(lat: f64, lon: f64) -> Self {
+        Self { lat, lon, index: None, is_on_plane: false }
+    }
+
+    pub fn on_plane(x: f64, y: f64) -> Self {
+        Self { is_on_plane: true, ..Self::new(y / PLANE_UNITS_PER_DEGREE, x / PLANE_UNITS_PER_DEGREE) }
+    }
+
+    /// Its x and y, if it is taken to lie on the plane.
+    pub fn xy(self) -> [f64; 2] {
+        [self.lon, self.lat].map(|degrees| degrees * PLANE_UNITS_PER_DEGREE)
+    }
+
+    /// As users write it: latitude and longitude, or x and y.
+    pub fn coordinates(self) -> [f64; 2] {
+        if self.is_on_plane { self.xy() } else { [self.lat, self.lon] }
     }
 
     pub fn point(self) -> Point {
@@ -31,9 +48,26 @@ impl Place {
     }
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Keys {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lat: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lon: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    x: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    y: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    index: Option<usize>,
+}
+
 impl Serialize for Place {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Place::serialize(self, serializer)
+        let (given, absent) = (self.coordinates().map(Some), [None; 2]);
+        let ([lat, lon], [x, y]) = if self.is_on_plane { (absent, given) } else { (given, absent) };
+        Keys { lat, lon, x, y, index: self.index }.serialize(serializer)
     }
 }
 
@@ -50,7 +84,14 @@ impl<'de> Deserialize<'de> for Place {
             }
 
             fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Place, A::Error> {
-                Place::deserialize(MapAccessDeserializer::new(map))
+                let Keys { lat, lon, x, y, index } = Keys::deserialize(MapAccessDeserializer::new(map))?;
+                let need = |value: Option<f64>, key| value.ok_or_else(|| A::Error::missing_field(key));
+                let place = match (lat.or(lon), x.or(y)) {
+                    (Some(_), Some(_)) => return Err(A::Error::custom("a place has `lat` and `lon`, or `x` and `y`")),
+                    (None, Some(_)) => Place::on_plane(need(x, "x")?, need(y, "y")?),
+                    _ => Place::new(need(lat, "lat")?, need(lon, "lon")?),
+                };
+                Ok(Place { index, ..place })
             }
         }
 

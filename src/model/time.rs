@@ -21,7 +21,7 @@ pub fn in_minutes(seconds: Seconds) -> f64 {
 }
 
 /// A duration as users write it.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Minutes(pub f64);
 
@@ -77,8 +77,26 @@ impl Instant {
         format!("{:02}:{:02}", time.hour(), time.minute())
     }
 
+    pub(crate) fn day_and_clock(self) -> String {
+        self.offset.to_datetime(self.timestamp).strftime("%a %H:%M").to_string()
+    }
+
     pub(crate) fn date_and_time(self) -> String {
         self.offset.to_datetime(self.timestamp).strftime("%Y-%m-%d %H:%M:%S").to_string()
+    }
+
+    /// At this instant's offset.
+    pub(crate) fn weekday(self) -> jiff::civil::Weekday {
+        self.offset.to_datetime(self.timestamp).weekday()
+    }
+
+    pub(crate) fn midnight(self) -> Self {
+        self.plus(-self.second_of_day())
+    }
+
+    /// Rounds to the second.
+    pub(crate) fn plus_minutes(self, minutes: f64) -> Self {
+        self.plus(Minutes(minutes).seconds())
     }
 
     pub(crate) fn second_of_day(self) -> Seconds {
@@ -155,5 +173,13 @@ mod tests {
     #[test]
     fn an_instant_needs_an_offset() {
         assert!("2026-01-12T08:00:00".parse::<Instant>().unwrap_err().contains("offset"));
+    }
+}
+
+/// Rounded to the minute, such as "9 min" or "1 h 05".
+pub fn duration(seconds: Seconds) -> String {
+    match in_minutes(seconds).round() as i64 {
+        minutes @ 100.. => format!("{} h {:02}", minutes / 60, minutes % 60),
+        minutes => format!("{minutes} min"),
     }
 }

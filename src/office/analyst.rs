@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use super::Trace;
 use super::planner::Planner;
+use crate::case::Case;
 use crate::desk::{Gesture, Outlook};
 use crate::model::{Cost, Override, is_optimal};
-use crate::roadside::{Case, Method, Options};
+use crate::solving::{Method, Options};
 use crate::worker::{Job, JobId, Report, Worker};
 
 const WHAT_IF_TIME: Duration = Duration::from_secs(3);

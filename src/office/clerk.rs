@@ -50,21 +50,27 @@ pub struct Clerk {
 
 impl Clerk {
     pub fn new(setup: Setup, post: Sender<Request>, outbox: Sender<News>, wake: Wake) -> Self {
-        let Setup { folder, file, roads, listener, auto_accept, spawn_worker } = setup;
+        let Setup { folder, file, feed: feed_options, roads, listener, auto_accept, spawn_worker } = setup;
         let mut complaints = Vec::new();
         let settings = Settings::load(&folder)
             .inspect_err(|error| complaints.push(format!("{error}. The default settings apply.")))
             .unwrap_or_default();
-        let opened = file
-            .as_deref()
-            .and_then(|path| Shift::open(path, Some(&folder)).inspect_err(|error| complaints.push(error.clone())).ok());
+        let opened = file.as_deref().and_then(|path| {
+            Shift::open(path, Some(&folder), feed_options).inspect_err(|error| complaints.push(error.clone())).ok()
+        });
         // A feed must not fill the demo with real calls just because its shift could not be opened.
-        let listener = listener.filter(|_| file.is_none() || opened.is_some());
+        let listener = listener.filter(|_| {
+            file.is_none()
+                || opened
+                    .as_ref()
+                    .is_some_and(|opened| opened.shift.can_run().map_err(|cause| complaints.push(cause)).is_ok())
+        });
         let serve = |listener: Listener| listener.serve(Arc::new(move |letter| drop(post.send(Request::Feed(letter)))));
         let feed = listener
             .map(serve)
             .and_then(|feed| feed.inspect_err(|error| complaints.push(format!("The feed cannot start: {error}"))).ok());
-        let Opened { shift, plan, drill, warning } = opened.unwrap_or_else(|| Shift::of(formats::demo()).into());
+        let Opened { shift, plan, drill, warning } =
+            opened.unwrap_or_else(|| Shift::of(formats::demo(crate::scenario::Kind::Roadside)).into());
         let session = drill.map(Session::new);
         let brief = Brief::new(&settings, &shift.footing.case, Strategy::PLAIN, session.as_ref());
         let mut clerk = Self {
@@ -282,7 +288,7 @@ impl Clerk {
             Request::PriceOverrides(wanted) => self.analyst.wants_prices = wanted && !self.planner.outlook.is_bare,
             Request::Compare(methods) => {
                 let case = &self.shift.footing.case;
-                methods.iter().find_map(|method| method.refusal(case.scenario())).map_or(Ok(()), Err)?;
+                methods.iter().find_map(|&method| case.unsuited(method)).map_or(Ok(()), Err)?;
                 // Each method gets the whole machine, so that the curves can be compared.
                 self.planner.worker.stop();
                 self.analyst.compare(&methods, case, &self.settings.options());
@@ -310,7 +316,9 @@ impl Clerk {
             Request::Feed(letter) => self.take_letters(vec![letter]),
             Request::Replay(Some(clock)) => self.replay_at(clock).map_err(reason)?,
             Request::Replay(None) => self.replay = None,
-            Request::CompareStrategies(strategies, disturbances) => self.compare_strategies(strategies, disturbances),
+            Request::CompareStrategies(strategies, disturbances) => {
+                self.compare_strategies(strategies, disturbances)?
+            }
             Request::Hindsight(window) => self.hindsight(window),
             Request::StartDrill(trainee, help) => return Ok(self.start_drill(trainee, help)),
             Request::Hint => return Ok(self.hint()),
@@ -324,7 +332,7 @@ impl Clerk {
     pub(super) fn configure(&mut self, settings: Settings) -> Option<Notice> {
         self.settings = Settings { last_shift: self.settings.last_shift.take(), ..settings };
         let unsaved = self.settings.save(&self.folder).err();
-        unsaved.or(self.settings.method.refusal(self.shift.desk.scenario())).map(|text| Notice::new(Tone::Error, text))
+        unsaved.or(self.shift.footing.case.refusal(self.settings.method)).map(|text| Notice::new(Tone::Error, text))
     }
 
     fn make(&mut self, mut gesture: Gesture) -> Notice {

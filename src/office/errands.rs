@@ -13,8 +13,8 @@ use crate::desk::{Command, Desk, Disturbances};
 use crate::engine::Cancel;
 use crate::model::Instant;
 use crate::roads::RoadMap;
-use crate::roadside::{Options, panic_message};
 use crate::sim::{self, Hindsight, Report, Simulation, Strategy};
+use crate::solving::{Options, panic_message};
 use crate::training::{Attempt, Debrief};
 use crate::travel::Travel;
 
@@ -84,8 +84,12 @@ impl Clerk {
     }
 
     /// Every strategy gets the shift's own calls and mishaps; before it has begun, these disturbances.
-    pub(super) fn compare_strategies(&mut self, strategies: Vec<Strategy>, disturbances: Disturbances) {
-        let mut day = self.shift.as_drill();
+    pub(super) fn compare_strategies(
+        &mut self,
+        strategies: Vec<Strategy>,
+        disturbances: Disturbances,
+    ) -> Result<(), String> {
+        let mut day = self.shift.as_drill()?;
         if !self.shift.desk.state().is_running {
             day.disturbances = disturbances;
         }
@@ -113,6 +117,7 @@ impl Clerk {
             }
             Ok(())
         });
+        Ok(())
     }
 
     pub(super) fn hindsight(&mut self, window: [Instant; 2]) {
@@ -152,9 +157,12 @@ impl Clerk {
     }
 
     fn use_roads(&mut self, travel: Travel) -> Result<Option<Notice>, String> {
+        if self.shift.start.is_on_plane() {
+            return Err("This scenario has no geography, so a road map does not apply.".to_owned());
+        }
         // Before the first command the roads are simply part of the scenario.
         if self.shift.entries.is_empty() {
-            let start = crate::roadside::Scenario { travel, ..self.shift.start.clone() };
+            let start = crate::scenario::Scenario { travel, ..self.shift.start.clone() };
             self.shift = super::shift::Shift {
                 is_scratch: self.shift.is_scratch,
                 store: None,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::shift::Shift;
 use super::{Trace, View};
-use crate::formats::{Cell, TourFormat, to_csv, to_json};
+use crate::formats::{Cell, TourFormat, scenario_to_json, to_csv, to_json};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Export {
@@ -42,7 +42,7 @@ impl Export {
                 });
                 to_csv(&["strategy", "hours", "cost", "lateness_l1", "lateness_l2", "load_ratio", "gap"], rows)
             }
-            Self::Drill => to_json(&shift.as_drill()).into(),
+            Self::Drill => to_json(&shift.as_drill()?).into(),
             Self::Debrief => view
                 .session
                 .as_ref()
@@ -51,11 +51,10 @@ impl Export {
                 .page(&view.settings.trainee)
                 .into(),
             Self::Plan => {
-                let mut plan = view.outlook().plan.clone().with_bound(view.lower_bound);
-                plan.seconds = view.trace.last().map_or(0.0, |last| last.seconds);
-                to_json(&plan).into()
+                let (outlook, seconds) = (view.outlook(), view.trace.last().map_or(0.0, |last| last.seconds));
+                to_json(&outlook.case.finished(outlook.plan.clone(), view.lower_bound, seconds)).into()
             }
-            Self::Scenario => to_json(&view.outlook().case.whole_scenario()).into(),
+            Self::Scenario => scenario_to_json(&view.outlook().case.whole_scenario()).into(),
             Self::Shift => return Ok(None),
             Self::Log => {
                 let rows = view.log.iter().zip(1..).map(|(entry, number)| {

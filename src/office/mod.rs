@@ -30,8 +30,8 @@ pub use self::view::{News, Notice, Stage, Tone, View};
 use crate::desk::{Disturbances, Fact, Gesture};
 use crate::feed::{Letter, Listener};
 use crate::model::Instant;
-use crate::roadside::Method;
 use crate::sim::Strategy;
+use crate::solving::Method;
 use crate::training::Help;
 use crate::worker::Worker;
 
@@ -80,6 +80,8 @@ pub struct Setup {
     /// Shifts, settings, results and caches are kept here.
     pub folder: PathBuf,
     pub file: Option<PathBuf>,
+    /// How to read the file, if it is a GTFS zip.
+    pub feed: crate::formats::FeedOptions,
     pub roads: Option<(PathBuf, f64)>,
     pub listener: Option<Listener>,
     pub auto_accept: bool,
@@ -121,5 +123,5 @@ pub fn drill_from_file(
     path: &std::path::Path,
     folder: Option<&std::path::Path>,
 ) -> Result<crate::training::Drill, String> {
-    shift::Shift::open(path, folder).map(|opened| opened.shift.as_drill())
+    shift::Shift::open(path, folder, Default::default())?.shift.as_drill()
 }

@@ -8,14 +8,19 @@ use super::clock::{Clock, Pace};
 use super::planner::Planner;
 use super::shift::{Opened, Shift};
 use super::{Notice, Study, Tone};
-use crate::formats;
-use crate::roadside::{Case, LoadClass, Scenario, generate};
+use crate::case::Case;
+use crate::formats::{self, FeedOptions};
+use crate::roadside::{LoadClass, generate};
+use crate::scenario::Kind;
+use crate::scenario::Scenario;
 use crate::training::{Debrief, Drill, Help};
 
 pub enum Source {
     /// A scenario, a drill or a saved shift.
     File(PathBuf),
-    Demo,
+    /// One day of a GTFS zip.
+    Feed(PathBuf, FeedOptions),
+    Demo(Kind),
     /// The demo, or a generated day, for the guided tour. Neither is saved.
     Showpiece {
         is_day: bool,
@@ -28,9 +33,12 @@ impl Source {
     pub(super) fn open(self, folder: &Path) -> Result<Opened, String> {
         let checked = |scenario: &Scenario| Case::of(scenario).map(Shift::of).map_err(|flaw| flaw.to_string());
         match self {
-            Self::File(path) => Shift::open(&path, Some(folder)),
-            Self::Demo => Ok(Shift::of(formats::demo()).into()),
-            Self::Showpiece { is_day: false } => Ok(Shift { is_scratch: true, ..Shift::of(formats::demo()) }.into()),
+            Self::File(path) => Shift::open(&path, Some(folder), FeedOptions::default()),
+            Self::Feed(path, feed) => Shift::open(&path, Some(folder), feed),
+            Self::Demo(kind) => Ok(Shift::of(formats::demo(kind)).into()),
+            Self::Showpiece { is_day: false } => {
+                Ok(Shift { is_scratch: true, ..Shift::of(formats::demo(Kind::Roadside)) }.into())
+            }
             Self::Showpiece { is_day: true } => {
                 let day = Scenario {
                     name: "A morning in Mannheim–Heidelberg".to_owned(),
@@ -76,13 +84,16 @@ impl Clerk {
             return Err("The feed is writing to this shift. Start another console to open something else.".to_owned());
         }
         let Opened { shift, plan, drill, warning } = source.open(&self.folder)?;
+        if self.feed.is_some() {
+            shift.can_run()?;
+        }
         self.keep_plan();
         self.take_up(shift, drill.map(Session::new), plan.as_ref());
         Ok(warning.map(|warning| Notice::new(Tone::Warning, warning)).or(self.warnings()))
     }
 
     /// Starts afresh on another shift.
-    pub(super) fn take_up(&mut self, shift: Shift, session: Option<Session>, plan: Option<&crate::roadside::Proposal>) {
+    pub(super) fn take_up(&mut self, shift: Shift, session: Option<Session>, plan: Option<&crate::scenario::Proposal>) {
         self.clock = Clock::paused_at(shift.desk.state().now());
         (self.shift, self.session, self.opening) = (shift, session, self.opening + 1);
         (self.auto_accept, self.replay, self.study, self.stale) = (false, None, Study::default(), None);

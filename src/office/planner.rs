@@ -4,12 +4,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Session, Settings};
+use crate::case::Case;
 use crate::desk::Outlook;
 use crate::engine::{Solution, Standing};
 use crate::model::Cost;
 use crate::progress::Progress;
-use crate::roadside::{Case, Method, Options, Proposal};
+use crate::scenario::Proposal;
 use crate::sim::Strategy;
+use crate::solving::{Method, Options};
 use crate::worker::{Job, JobId, Report, Worker};
 
 #[derive(Clone)]
@@ -62,7 +64,8 @@ impl Brief {
     /// The default method stands in for one that cannot take the case.
     pub fn new(settings: &Settings, case: &Case, strategy: Strategy, session: Option<&Session>) -> Self {
         let mut options = settings.options();
-        options.method = options.method.refusal(case.scenario()).map_or(options.method, |_| Method::Default);
+        options.method = case.unsuited(options.method).map_or(options.method, |_| Method::Default);
+        let strategy = case.roadside().map_or(Strategy::PLAIN, |_| strategy);
         // The other strategies show their plan only when they are done.
         if strategy != Strategy::PLAIN {
             options.time_limit = Some(RIPE_AFTER);
@@ -175,7 +178,7 @@ impl Planner {
     }
 
     pub fn changed_units(&self) -> Vec<bool> {
-        let units = self.outlook.case.ground.network.units();
+        let units = self.outlook.case.ground.units();
         units.map(|unit| self.anchor.as_ref().is_some_and(|anchor| self.outlook.differs_from(anchor, unit))).collect()
     }
 
@@ -191,6 +194,10 @@ fn first_outlook(case: &Arc<Case>, earlier: &Proposal, brief: &Brief) -> Outlook
     }
     Outlook::new(
         case.clone(),
-        Arc::new(if brief.strategy == Strategy::PLAIN { case.repair(earlier) } else { case.salvage(earlier) }),
+        Arc::new(
+            case.roadside()
+                .filter(|_| brief.strategy != Strategy::PLAIN)
+                .map_or_else(|| case.repair(earlier), |case| case.salvage(earlier)),
+        ),
     )
 }

@@ -43,6 +43,7 @@ impl Clerk {
     }
 
     fn begin_simulation(&mut self, disturbances: Disturbances) -> Result<(), Refusal> {
+        self.shift.can_run()?;
         if self.feed.is_some() {
             return Err("A shift that takes a live feed cannot be simulated.".into());
         }
@@ -67,7 +68,8 @@ impl Clerk {
             Pace::Paused if self.feed.is_some() => {
                 return Err("The clock cannot be paused while the feed is on.".into());
             }
-            Pace::Live | Pace::Paused => {}
+            Pace::Live => self.shift.can_run()?,
+            Pace::Paused => {}
         }
         self.replay = None;
         self.clock.set_pace(pace);

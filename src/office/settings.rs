@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::{to_json, write_atomically};
 use crate::model::Cost;
-use crate::roadside::{Method, Options};
+use crate::solving::{Method, Options};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -3,10 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::case::Case;
 use crate::desk::{Command, Desk, Entry, Fact, Footing, Refusal};
-use crate::formats;
+use crate::formats::{self, FeedOptions, Reading};
 use crate::model::Instant;
-use crate::roadside::{Case, Proposal, Scenario};
+use crate::scenario::Kind;
+use crate::scenario::{Proposal, Scenario};
 use crate::store::{self, Store, StoreError, Trouble};
 use crate::training::Drill;
 
@@ -99,16 +101,18 @@ impl Shift {
     }
 
     /// Opens a scenario, a drill or a saved shift. Road maps are cached in `folder`.
-    pub fn open(path: &Path, folder: Option<&Path>) -> Result<Opened, String> {
+    pub fn open(path: &Path, folder: Option<&Path>, feed: FeedOptions) -> Result<Opened, String> {
         if !store::is_database(path) && path.extension().is_none_or(|extension| extension != store::EXTENSION) {
             let (name, bytes) =
                 (path.display().to_string(), formats::read_bytes(path).map_err(|error| error.to_string())?);
             if Drill::is_one(&name, &bytes) {
                 return Self::for_drill(Arc::new(Drill::parse(&name, &bytes).map_err(|error| error.to_string())?));
             }
-            return formats::parse_case(&name, &bytes, None, folder)
-                .map(|case| Self::of(case).into())
-                .map_err(|error| error.to_string());
+            let case = formats::parse_case(&name, &bytes, Reading { travel: None, folder, feed: feed.clone() })
+                .map_err(|error| error.to_string())?;
+            let warning = Some(feed.defaults_used(case.scenario()).join(" "))
+                .filter(|notes| formats::is_feed(&bytes) && !notes.is_empty());
+            return Ok(Opened { warning, ..Self::of(case).into() });
         }
         let (store, mut saved) = Store::open(path).map_err(|error| error.to_string())?;
         let changes = saved
@@ -129,8 +133,16 @@ impl Shift {
         Ok(Opened { shift, plan: saved.plan, drill: None, warning })
     }
 
-    pub fn as_drill(&self) -> Drill {
-        Drill::from_shift(&self.start, self.desk.state(), &self.entries)
+    /// The clock, the feed and drills are for the roadside.
+    pub fn can_run(&self) -> Result<(), String> {
+        match self.start.kind {
+            Kind::Roadside => Ok(()),
+            kind => Err(format!("Only a roadside shift runs on the clock, and this is a {kind} one.")),
+        }
+    }
+
+    pub fn as_drill(&self) -> Result<Drill, String> {
+        self.can_run().map(|()| Drill::from_shift(&self.start, self.desk.state(), &self.entries))
     }
 
     /// A name in `folder` that no file has yet.

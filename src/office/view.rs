@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Pace, Price, Session, Settings, Study, Trace, WhatIf};
 use crate::desk::{Alert, Entry, Figures, Flag, Gesture, Outlook, State};
 use crate::model::{Cost, Instant, Override};
-use crate::roadside::Scenario;
+use crate::scenario::Scenario;
 use crate::sim::Strategy;
 use crate::training::Attempt;
 

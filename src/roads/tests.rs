@@ -8,7 +8,7 @@ use super::extract::{Extract, Member, Tags, Way};
 use super::graph::Graph;
 use super::{RoadMap, Router, Spot};
 use crate::model::Place;
-use crate::roadside::testing::seeded;
+use crate::testing::seeded;
 
 const SIDE: i64 = 7;
 

@@ -2,33 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
-
 use super::neighbours::Neighbours;
 use super::network::Network;
-use super::overrides::{self, Conflict};
+use super::overrides;
 use super::pricing::Shortcuts;
-use super::scenario::Scenario;
-use super::{Flaw, Instance, skeleton};
+use super::{Instance, skeleton, wording};
 use crate::engine::{Restriction, Solution};
-use crate::model::{Cost, Override, Seconds, TaskIx, UnitIx};
-
-/// Who can be given an event.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Provider {
-    Unit(UnitIx),
-    /// By position in the scenario.
-    Contractor(usize),
-}
-
-impl Provider {
-    pub fn unit(self) -> Option<UnitIx> {
-        match self {
-            Self::Unit(unit) => Some(unit),
-            Self::Contractor(_) => None,
-        }
-    }
-}
+use crate::model::{Cost, Override, Seconds, TaskIx};
+use crate::scenario::Scenario;
+use crate::scenario::{Conflict, Flaw, Roster, Rules};
 
 /// A way to deal with an event without a unit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,74 +26,38 @@ pub struct Ground {
     pub network: Arc<Network>,
     neighbours: Arc<Neighbours>,
     shortcuts: Arc<OnceLock<Shortcuts>>,
-    scenario: Scenario,
-    tasks: FxHashMap<String, TaskIx>,
-    providers: FxHashMap<String, Provider>,
+    pub roster: Arc<Roster>,
+}
+
+impl std::ops::Deref for Ground {
+    type Target = Roster;
+
+    fn deref(&self) -> &Roster {
+        &self.roster
+    }
 }
 
 impl Ground {
-    pub fn new(scenario: &Scenario) -> Result<Arc<Self>, Flaw> {
-        scenario.validate()?;
-        let network = Arc::new(Network::new(scenario));
-        let units =
-            scenario.units.iter().zip(network.units()).map(|(unit, index)| (unit.id.clone(), Provider::Unit(index)));
-        let contractors = scenario
-            .contractors
-            .iter()
-            .enumerate()
-            .map(|(index, contractor)| (contractor.id.clone(), Provider::Contractor(index)));
-        Ok(Arc::new(Self {
-            neighbours: Arc::new(Neighbours::new(scenario.events.len())),
+    pub fn new(roster: Arc<Roster>) -> Arc<Self> {
+        let (network, neighbours) = (Network::new(roster.scenario()), Neighbours::new(roster.tasks().count()));
+        Arc::new(Self {
+            network: Arc::new(network),
+            neighbours: Arc::new(neighbours),
             shortcuts: Arc::default(),
-            scenario: Scenario { overrides: Vec::new(), ..scenario.clone() },
-            tasks: scenario.events.iter().zip(network.tasks()).map(|(event, task)| (event.id.clone(), task)).collect(),
-            providers: units.chain(contractors).collect(),
-            network,
-        }))
-    }
-
-    /// The scenario, without overrides.
-    pub fn scenario(&self) -> &Scenario {
-        &self.scenario
-    }
-
-    pub fn task(&self, id: &str) -> Option<TaskIx> {
-        self.tasks.get(id).copied()
-    }
-
-    pub fn provider(&self, id: &str) -> Option<Provider> {
-        self.providers.get(id).copied()
-    }
-
-    pub fn unit(&self, id: &str) -> Option<UnitIx> {
-        self.provider(id)?.unit()
-    }
-
-    pub fn event_id(&self, task: TaskIx) -> &str {
-        &self.scenario.events[task].id
-    }
-
-    pub fn unit_id(&self, unit: UnitIx) -> &str {
-        &self.scenario.units[unit].id
-    }
-
-    pub fn provider_id(&self, provider: Provider) -> &str {
-        match provider {
-            Provider::Unit(unit) => self.unit_id(unit),
-            Provider::Contractor(contractor) => &self.scenario.contractors[contractor].id,
-        }
+            roster,
+        })
     }
 
     pub fn deferral(&self, task: TaskIx) -> Fallback {
         let job = &self.network.jobs[task];
-        let start = job.deadline.max(0) + self.scenario.defer_after_min.seconds();
+        let start = job.deadline.max(0) + self.scenario().defer_after_min.seconds();
         Fallback { contractor: None, start, cost: job.lateness_cost(start) }
     }
 
     /// `None` if the contractor lacks a skill or a road.
     pub fn contract(&self, contractor: usize, task: TaskIx) -> Option<Fallback> {
-        let firm = &self.scenario.contractors[contractor];
-        let start = firm.start(&self.scenario, &self.scenario.events[task])?;
+        let firm = &self.scenario().contractors[contractor];
+        let start = firm.start(&self.scenario(), &self.scenario().events[task])?;
         Some(Fallback {
             contractor: Some(contractor),
             start,
@@ -134,13 +80,14 @@ pub struct Case {
 
 impl Case {
     pub fn of(scenario: &Scenario) -> Result<Self, Flaw> {
-        Self::new(Ground::new(scenario)?, scenario.overrides.clone())
-            .map_err(|conflict| conflict.flaw(&scenario.overrides))
+        Self::new(Ground::new(Roster::new(scenario)?), scenario.overrides.clone())
+            .map_err(|conflict| conflict.flaw(scenario))
     }
 
     pub fn new(ground: Arc<Ground>, overrides: Vec<Override>) -> Result<Self, Conflict> {
-        let rules = overrides::compile(&ground, &overrides)?;
-        let fallbacks: Vec<Fallback> = ground.network.tasks().map(|task| rules.fallback(&ground, task)).collect();
+        let rules = Rules::compile(&*ground, &overrides)?;
+        let fallbacks: Vec<Fallback> =
+            ground.network.tasks().map(|task| overrides::fallback(&ground, &rules, task)).collect();
         let instance = Instance {
             network: ground.network.clone(),
             neighbours: ground.neighbours.clone(),
@@ -149,7 +96,10 @@ impl Case {
             fallback_costs: fallbacks.iter().map(|fallback| fallback.cost).collect(),
             ordered_for: rules.ordered_for,
         };
-        let skeleton = skeleton::build(&instance).map_err(|failure| overrides::blame(&ground, &overrides, &failure))?;
+        let skeleton = skeleton::build(&instance).map_err(|failure| {
+            let cause = failure.obstacle.map(|obstacle| wording::obstacle(&ground, failure.unit, obstacle));
+            Conflict::of_tour(&ground, &overrides, failure.unit, &failure.tour, cause)
+        })?;
         Ok(Self { ground, overrides, instance, fallbacks, skeleton, dead_chains: rules.dead_chains })
     }
 

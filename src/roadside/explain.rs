@@ -1,22 +1,11 @@
 //! What it would take for each unit or contractor to serve an event, or why it cannot.
 
 use super::network::Obstacle;
-use super::{Case, Provider, wording};
+use super::{Case, wording};
 use crate::engine::{Problem, Server, Solution};
 use crate::model::{Cost, Override, Seconds, TaskIx, UnitIx};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Offer {
-    pub start: Seconds,
-    /// The change in the plan's cost if this event moves and nothing else does.
-    pub extra_cost: Cost,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Alternative {
-    pub provider: Provider,
-    pub offer: Result<Offer, String>,
-}
+use crate::scenario::Provider;
+use crate::solving::{Alternative, Offer};
 
 impl Case {
     /// Who serves the event in the plan; `None` if it is left for later.
@@ -27,22 +16,10 @@ impl Case {
         }
     }
 
-    /// Every provider but the event's own: those that could, cheapest first, and then those that cannot.
+    /// Every provider but the event's own.
     pub fn alternatives(&self, solution: &Solution, task: TaskIx) -> Vec<Alternative> {
-        let contractors = (0..self.scenario().contractors.len()).map(Provider::Contractor);
-        let others = self
-            .ground
-            .network
-            .units()
-            .map(Provider::Unit)
-            .chain(contractors)
-            .filter(|&other| Some(other) != self.provider_of(solution, task));
-        let mut alternatives: Vec<_> =
-            others.map(|provider| Alternative { provider, offer: self.offer(solution, task, provider) }).collect();
-        let cost =
-            |alternative: &Alternative| alternative.offer.as_ref().map_or(Cost::INFINITY, |offer| offer.extra_cost);
-        alternatives.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-        alternatives
+        let others = self.ground.providers().filter(|&other| Some(other) != self.provider_of(solution, task));
+        others.map(|provider| Alternative { provider, offer: self.offer(solution, task, provider) }).collect()
     }
 
     fn offer(&self, solution: &Solution, task: TaskIx, provider: Provider) -> Result<Offer, String> {
@@ -52,9 +29,7 @@ impl Case {
         }
         let is_forbidden = match provider {
             Provider::Unit(unit) => self.instance.restrictions().bars(task, Server::Unit(unit)),
-            Provider::Contractor(_) => {
-                self.overrides.contains(&Override::Forbid { event: event.to_owned(), to: to.to_owned() })
-            }
+            _ => self.overrides.contains(&Override::Forbid { event: event.to_owned(), to: to.to_owned() }),
         };
         if is_forbidden {
             return Err(format!("{to} is forbidden to serve {event}"));
@@ -64,8 +39,16 @@ impl Case {
             Provider::Contractor(contractor) => {
                 self.ground.contract(contractor, task).map(|job| (job.start, job.cost)).ok_or("no road")?
             }
+            Provider::Depot(_) => return Err("there are no depots".to_owned()),
         };
-        Ok(Offer { start, extra_cost: cost - self.share_of(solution, task) })
+        let approach = provider
+            .unit()
+            .map(|unit| self.ground.network.vehicles[unit].drive_time(self.ground.network.leg(unit, None, Some(task))));
+        Ok(Offer {
+            start,
+            approach: approach.filter(|&drive| drive < 86_400),
+            extra_cost: cost - self.share_of(solution, task),
+        })
     }
 
     /// What the plan would save if the event vanished.

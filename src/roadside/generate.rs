@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 
-use super::scenario::{Contractor, Event, Lateness, RateChanges, Scenario, Unit};
 use crate::model::{Instant, Minutes, Place, Seconds};
+use crate::scenario::{Contractor, Event, Lateness, RateChanges, Scenario, Unit};
 use crate::towns::{Town, towns};
 use crate::travel::Travel;
 

@@ -6,7 +6,7 @@ use super::neighbours::Neighbours;
 use super::network::{Network, Obstacle, Visit};
 use super::pricing::{Labelling, Shortcuts};
 use super::search;
-use crate::engine::{Budget, Pricer, Problem, Restrictions, Solution, Work};
+use crate::engine::{Budget, Improvable, Pricer, Problem, Restrictions, Sequential, Solution, Work};
 use crate::model::{Cost, TaskIx, UnitIx};
 
 #[derive(Clone)]
@@ -51,14 +51,18 @@ impl Problem for Instance {
         self.fallback_costs[task]
     }
 
-    fn tour_cost(&self, unit: UnitIx, tasks: &[TaskIx]) -> Option<Cost> {
-        self.drive(unit, tasks, |_| {}).ok()
-    }
-
     fn pricer(&self, threads: usize, budget: &Budget) -> Option<Box<dyn Pricer + '_>> {
         Some(Box::new(Labelling::new(self, Shortcuts::of(self, budget)?, threads)))
     }
+}
 
+impl Sequential for Instance {
+    fn tour_cost(&self, unit: UnitIx, tasks: &[TaskIx]) -> Option<Cost> {
+        self.drive(unit, tasks, |_| {}).ok()
+    }
+}
+
+impl Improvable for Instance {
     fn part(&self, units: &[UnitIx], tasks: &[TaskIx]) -> Box<dyn Problem> {
         let renumber = |old: UnitIx| units.iter().position(|&unit| unit == old).map(UnitIx::new);
         let shortcuts = self.shortcuts.get().map_or_else(OnceLock::new, |shortcuts| shortcuts.select(tasks).into());

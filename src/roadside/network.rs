@@ -4,8 +4,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::scenario::{Event, Lateness, Rates, Scenario, Unit};
 use crate::model::{Breakdown, Cost, Place, Seconds, TaskIx, UnitIx, in_minutes};
+use crate::scenario::{Event, Lateness, Rates, Scenario, Unit};
 use crate::travel::{Leg, LegTable, NO_WAY};
 
 #[derive(Clone, Copy, Debug)]

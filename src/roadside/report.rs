@@ -17,23 +17,17 @@ pub fn tour(ground: &Ground, unit: UnitIx, tasks: &[TaskIx]) -> Tour {
     let driven = ground.network.drive(unit, tasks, |visit| visits.push(*visit));
     visits.iter().for_each(|visit| breakdown += visit.costs);
     let home = driven.map_or(vehicle.leaves, |(_, home)| home);
-    let stops = tasks.iter().zip(&visits).map(|(&task, visit)| Stop {
-        event: ground.event_id(task).to_owned(),
-        arrival: now.plus(visit.arrival),
-        start: now.plus(visit.start),
-        end: now.plus(visit.end),
-        late_min: late_min(ground, task, visit.start),
-        lateness_cost: visit.costs.lateness,
+    let stops = tasks.iter().zip(&visits).map(|(&task, visit)| {
+        let times = [visit.arrival, visit.start, visit.end].map(|time| now.plus(time));
+        Stop {
+            late_min: late_min(ground, task, visit.start),
+            lateness_cost: visit.costs.lateness,
+            ..Stop::new(ground.event_id(task), task, [ground.scenario().events[task].position; 2], times)
+        }
     });
     Tour {
-        unit: ground.unit_id(unit).to_owned(),
-        events: tasks.iter().map(|&task| ground.event_id(task).to_owned()).collect(),
-        cost: breakdown.total(),
-        breakdown,
-        leaves: now.plus(vehicle.leaves),
-        stops: stops.collect(),
-        home: now.plus(home),
         overtime_min: in_minutes((home - vehicle.shift_end).max(0)),
+        ..Tour::new(ground.unit_id(unit), breakdown, [now.plus(vehicle.leaves), now.plus(home)], stops.collect())
     }
 }
 
@@ -58,8 +52,7 @@ pub fn assemble(
             deferred.push(Deferred { event, reason: reason(task), cost });
         }
     }
-    let (format, status, cost) = (PLAN_FORMAT, Status::Feasible, breakdown.total());
-    Plan { format, status, cost, lower_bound: None, gap: None, seconds: 0.0, breakdown, tours, contracted, deferred }
+    Plan { contracted, ..Plan::new(breakdown, tours, deferred) }
 }
 
 impl Case {

@@ -2,7 +2,7 @@
 
 use super::Instance;
 use super::network::Obstacle;
-use crate::engine::{Problem, Server, Solution};
+use crate::engine::{Problem, Sequential, Server, Solution};
 use crate::model::{TaskIx, UnitIx};
 use crate::travel::NO_WAY;
 

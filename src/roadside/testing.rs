@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
-use super::scenario::{Contractor, Lateness, RateChanges};
-use super::{Case, Event, Ground, Scenario, Unit};
-use crate::engine::{Column, Problem, Restrictions};
-use crate::model::{Cost, Instant, Minutes, Override, Place, TaskIx, UnitIx};
+use super::{Case, Ground};
+use crate::engine::{Column, Restrictions, Sequential};
+use crate::model::{Cost, Instant, Minutes, Place, TaskIx, UnitIx};
+use crate::scenario::{Contractor, Lateness, RateChanges};
+use crate::scenario::{Event, Scenario, Unit};
+use crate::testing::{pick, random_override};
 use crate::travel::Travel;
-
-fn pick<T: Copy>(rng: &mut fastrand::Rng, options: &[T]) -> T {
-    options[rng.usize(..options.len())]
-}
 
 /// It has future releases, paid waiting, services of no length, closed roads and non-metric matrices, each at times.
 pub fn awkward_scenario(rng: &mut fastrand::Rng, events: usize, units: usize) -> Scenario {
@@ -32,9 +30,8 @@ pub fn awkward_scenario(rng: &mut fastrand::Rng, events: usize, units: usize) ->
     scenario.defer_after_min = Minutes(pick(rng, &[30.0, 135.0]));
     let (spread, mut index) = (pick(rng, &[0.0, 0.02, 0.2, 0.2]), 0..);
     let mut place = |rng: &mut fastrand::Rng| Place {
-        lat: 49.4 + spread * rng.f64(),
-        lon: 8.4 + spread * rng.f64(),
         index: index.next(),
+        ..Place::new(49.4 + spread * rng.f64(), 8.4 + spread * rng.f64())
     };
     let tow = |has: bool| if has { vec!["tow".to_owned()] } else { Vec::new() };
     let (services, last_release) =
@@ -79,29 +76,12 @@ pub fn awkward_scenario(rng: &mut fastrand::Rng, events: usize, units: usize) ->
     scenario
 }
 
-pub fn random_override(rng: &mut fastrand::Rng, scenario: &Scenario) -> Override {
-    let event = |rng: &mut fastrand::Rng| scenario.events[rng.usize(..scenario.events.len())].id.clone();
-    let unit = scenario.units[rng.usize(..scenario.units.len())].id.clone();
-    let to = scenario
-        .contractors
-        .first()
-        .filter(|_| rng.u8(..4) == 0)
-        .map_or(unit.clone(), |contractor| contractor.id.clone());
-    match rng.u8(..8) {
-        0 | 1 => Override::Assign { event: event(rng), to },
-        2 | 3 => Override::Forbid { event: event(rng), to },
-        4 | 5 => Override::Follow { events: [event(rng), event(rng)] },
-        6 => Override::Head { unit, events: (0..rng.usize(1..3)).map(|_| event(rng)).collect() },
-        _ => Override::Lock { unit, events: (0..rng.usize(..3)).map(|_| event(rng)).collect() },
-    }
-}
-
 /// An awkward scenario with those of some random overrides that can hold together.
 pub fn awkward_case(seed: u64, events: usize, units: usize) -> Case {
     let mut rng = fastrand::Rng::with_seed(seed);
     loop {
         let scenario = awkward_scenario(&mut rng, events, units);
-        let ground = Ground::new(&scenario).unwrap();
+        let ground = Ground::new(crate::scenario::Roster::new(&scenario).unwrap());
         let Ok(mut case) = Case::new(ground.clone(), Vec::new()) else { continue };
         for _ in 0..pick(&mut rng, &[0, 1, 3, 5]) {
             let more = [case.overrides.clone(), vec![random_override(&mut rng, &scenario)]].concat();
@@ -112,7 +92,7 @@ pub fn awkward_case(seed: u64, events: usize, units: usize) -> Case {
 }
 
 /// Every tour that the unit can drive and the restrictions allow.
-pub fn all_tours(problem: &dyn Problem, restrictions: &Restrictions, unit: UnitIx) -> Vec<Column> {
+pub fn all_tours(problem: &dyn Sequential, restrictions: &Restrictions, unit: UnitIx) -> Vec<Column> {
     let (mut open, mut tours) = (vec![Vec::new()], Vec::new());
     while let Some(tour) = open.pop() {
         tours.extend(problem.column(unit, &tour).filter(|_| restrictions.allows_tour(unit, &tour)));
@@ -122,38 +102,6 @@ pub fn all_tours(problem: &dyn Problem, restrictions: &Restrictions, unit: UnitI
     tours
 }
 
-/// By dynamic programming over sets of tasks.
-pub fn optimum(problem: &dyn Problem) -> Cost {
-    let (tasks, restrictions) = (problem.task_count(), problem.restrictions());
-    let members = |set: usize| TaskIx::all(tasks).filter(move |task| set >> task.get() & 1 == 1);
-    let mut best: Vec<Cost> =
-        (0..1 << tasks).map(|set| members(set).map(|task| problem.outside_cost(task, restrictions)).sum()).collect();
-    for unit in UnitIx::all(problem.unit_count()) {
-        let mut cheapest = vec![Cost::INFINITY; best.len()];
-        for tour in all_tours(problem, restrictions, unit) {
-            let set: usize = tour.tasks.iter().map(|task| 1 << task.get()).sum();
-            cheapest[set] = cheapest[set].min(tour.cost);
-        }
-        let with_unit = |set: usize| {
-            (0..=set)
-                .filter(|own| own & set == *own)
-                .map(|own| cheapest[own] + best[set ^ own])
-                .fold(Cost::INFINITY, Cost::min)
-        };
-        best = (0..best.len()).map(with_unit).collect();
-    }
-    best[best.len() - 1]
-}
-
-/// Property tests run the same cases every time.
-pub fn seeded(cases: u32) -> proptest::test_runner::Config {
-    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
-    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
-    proptest::test_runner::Config {
-        cases,
-        rng_seed,
-        failure_persistence: None,
-        max_shrink_iters: 0,
-        ..Default::default()
-    }
+pub fn optimum(problem: &dyn Sequential) -> Cost {
+    crate::testing::optimum(problem, |unit| all_tours(problem, problem.restrictions(), unit))
 }

@@ -1,37 +1,25 @@
 //! Carries a plan, and what the solver has learnt, over to a case that has changed.
 
-use std::sync::Arc;
-
 use super::Case;
-use super::case::Ground;
-use super::check::Proposal;
+
 use super::search::{Draft, best_insert};
-use crate::engine::{Memory, Problem, Server, Solution};
+use crate::engine::{Memory, Problem, Sequential, Server, Solution};
 use crate::model::{TaskIx, UnitIx};
-
-/// The engine's memory, with the scenario whose indices it uses.
-#[derive(Clone)]
-pub struct Experience {
-    pub ground: Arc<Ground>,
-    pub memory: Memory,
-}
-
-impl Experience {
-    /// The prices of events that still exist, and the tours that can still be driven, at today's cost.
-    pub fn recall(&self, case: &Case) -> Memory {
-        let (old, new) = (&self.ground, &case.ground);
-        let tasks: Vec<Option<TaskIx>> = old.network.tasks().map(|task| new.task(old.event_id(task))).collect();
-        let columns = self.memory.columns.iter().filter_map(|column| {
-            let tour: Vec<TaskIx> = column.tasks.iter().filter_map(|&task| tasks[task]).collect();
-            case.instance.column(new.unit(old.unit_id(column.unit))?, &tour)
-        });
-        let price = |task| *self.memory.prices.get(old.task(new.event_id(task))?.get())?;
-        let prices = if self.memory.prices.is_empty() { Vec::new() } else { new.network.tasks().map(price).collect() };
-        Memory { prices, columns: columns.collect() }
-    }
-}
+use crate::scenario::Proposal;
+use crate::solving::Experience;
 
 impl Case {
+    /// The prices of events that still exist, and the tours that can still be driven, at today's cost.
+    pub fn recall(&self, experience: &Experience) -> Memory {
+        let (old, new) = (&experience.roster, &self.ground);
+        let tasks: Vec<Option<TaskIx>> = old.tasks().map(|task| new.task(old.event_id(task))).collect();
+        let columns = experience.memory.columns.iter().filter_map(|column| {
+            let tour: Vec<TaskIx> = column.tasks.iter().filter_map(|&task| tasks[task]).collect();
+            self.instance.column(new.unit(old.unit_id(column.unit))?, &tour)
+        });
+        Memory { prices: experience.prices_for(new), columns: columns.collect() }
+    }
+
     /// An earlier plan, changed just enough to obey this case, with unserved events put in where that pays.
     pub fn repair(&self, proposal: &Proposal) -> Solution {
         let salvaged = self.salvage(proposal);

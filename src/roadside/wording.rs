@@ -1,10 +1,11 @@
 //! Reasons in plain words.
 
 use super::Case;
-use super::case::{Ground, Provider};
+use super::case::Ground;
 use super::network::Obstacle;
 use crate::engine::{Problem, Server};
-use crate::model::{Seconds, TaskIx, UnitIx, in_minutes};
+use crate::model::{TaskIx, UnitIx, duration};
+use crate::scenario::Provider;
 
 /// Why the unit or contractor can never serve the event.
 pub fn inability(ground: &Ground, provider: Provider, task: TaskIx) -> Option<String> {
@@ -14,6 +15,7 @@ pub fn inability(ground: &Ground, provider: Provider, task: TaskIx) -> Option<St
         Provider::Unit(unit) if scenario.units[unit].out_of_service => return Some(format!("{id} is out of service")),
         Provider::Unit(unit) => &scenario.units[unit].skills,
         Provider::Contractor(contractor) => &scenario.contractors[contractor].skills,
+        Provider::Depot(_) => return None,
     };
     match (event.missing_skill(skills), provider) {
         (Some(skill), _) => Some(format!("{id} lacks the skill {skill}, which {} needs", event.id)),
@@ -38,14 +40,6 @@ pub fn obstacle(ground: &Ground, unit: UnitIx, obstacle: Obstacle) -> String {
             let cap = ground.scenario().units[unit].max_overtime_min.0;
             format!("{id} would be home {} after its shift, past its overtime limit of {cap} min", duration(over))
         }
-    }
-}
-
-/// Rounded to the minute, such as "9 min" or "1 h 05".
-pub fn duration(seconds: Seconds) -> String {
-    match in_minutes(seconds).round() as i64 {
-        minutes @ 100.. => format!("{} h {:02}", minutes / 60, minutes % 60),
-        minutes => format!("{minutes} min"),
     }
 }
 

@@ -11,7 +11,9 @@ use serde::Serialize;
 use crate::desk::{Ending, Service, State};
 use crate::engine::{Cancel, Solution};
 use crate::model::{Cost, Instant, Minutes, Seconds, TaskIx, UnitIx, in_minutes};
-use crate::roadside::{self, Case, Event, Job, Options, Run, Scenario, Unit, Vehicle};
+use crate::roadside::{self, Case, Job, Vehicle};
+use crate::scenario::{Event, Scenario, Unit};
+use crate::solving::{Options, Run};
 use crate::travel::NO_WAY;
 
 pub const MAX_WINDOW: Seconds = 5 * 3600;

@@ -5,6 +5,7 @@ mod run;
 mod strategy;
 #[cfg(test)]
 mod tests;
+pub mod week;
 pub mod world;
 
 pub use hindsight::{Hindsight, MAX_WINDOW, hindsight};

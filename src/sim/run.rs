@@ -6,9 +6,11 @@ use serde::Serialize;
 
 use super::{Policy, Strategy, world};
 use crate::desk::{Acceptance, Activity, Command, Desk, Fact, Figures, Footing, Gesture, Outlook, State, Suggestion};
-use crate::engine::{Cancel, Problem};
+use crate::engine::{Cancel, Sequential};
 use crate::model::{Cost, Instant, Seconds, UnitIx};
-use crate::roadside::{self, Experience, Job, Options, Provider, Run};
+use crate::roadside::Job;
+use crate::scenario::Provider;
+use crate::solving::{Experience, Options, Run};
 
 /// While calls wait, the plan is looked at again at least this often.
 const RECHECK: Seconds = 300;
@@ -33,9 +35,10 @@ pub fn auto_accept(state: &State, outlook: &Outlook, strategy: Strategy) -> Opti
                     is_free(state, unit) && suggestion.acceptance.events.len() == 1 && is_time_to_leave
                 }
                 // Nearest-unit dispatching does not weigh a fee against waiting.
-                _ if strategy.policy == Policy::Greedy => {
-                    ground.network.units().all(|unit| outlook.case.instance.tour_cost(unit, &[task]).is_none())
-                }
+                _ if strategy.policy == Policy::Greedy => outlook
+                    .case
+                    .roadside()
+                    .is_some_and(|case| ground.units().all(|unit| case.instance.tour_cost(unit, &[task]).is_none())),
                 _ => event.release.since(now) <= RECHECK,
             }
     };
@@ -251,7 +254,7 @@ impl Simulation {
         let started = std::time::Instant::now();
         let case =
             Footing::of(&state.snapshot(), None).map_err(|refusal| format!("at {}: {refusal}", state.now()))?.case;
-        let start_plan: Option<roadside::Proposal> = self.outlook.as_ref().map(|outlook| (&outlook.plan).into());
+        let start_plan: Option<crate::scenario::Proposal> = self.outlook.as_ref().map(|outlook| (&outlook.plan).into());
         let run = Run {
             options: &self.options,
             started,

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{Problem, Restriction, Server, Solution, Standing};
+use crate::engine::{Problem, Restriction, Sequential, Server, Solution, Standing};
 use crate::model::{Cost, TaskIx, UnitIx};
-use crate::roadside::{self, Case, Ending, Method, Options, Proposal, Run};
+use crate::roadside::{self, Case};
+use crate::scenario::Proposal;
+use crate::solving::{Ending, Method, Options, Run};
 
 /// The simplified models apply above this many open events for each unit on duty.
 const HIGH_LOAD: f64 = 2.0;
@@ -90,21 +92,27 @@ impl Strategy {
     }
 
     /// Like [`Self::plan`]; but a hasty plan also gets the bound of the case itself, in the first third of the time.
-    pub fn plan_with_bound(self, case: &Case, run: &Run) -> Ending {
+    pub fn plan_with_bound(self, case: &crate::case::Case, run: &Run) -> Ending {
         if self != Self::default() {
             return self.plan(case, run).ending;
         }
         let options = Options { time_limit: run.options.time_limit.map(|limit| limit / 3), ..run.options.clone() };
-        let plain = roadside::solve(case, &Run { options: &options, observer: &|_| {}, ..*run }).standing;
+        let plain = case.solve(&Run { options: &options, observer: &|_| {}, ..*run }).standing;
         let mut ending = self.plan(case, run).ending;
         (ending.standing.lower_bound, ending.standing.lp_value) = (plain.lower_bound, plain.lp_value);
         ending
     }
 
-    pub fn plan(self, case: &Case, run: &Run) -> Planned {
+    /// Only the roadside has policies and models.
+    pub fn plan(self, case: &crate::case::Case, run: &Run) -> Planned {
+        case.roadside()
+            .map_or_else(|| Planned { ending: case.solve(run), gap: None }, |case| self.plan_roadside(case, run))
+    }
+
+    fn plan_roadside(self, case: &Case, run: &Run) -> Planned {
         if self.policy == Policy::Replan {
-            let Some(hasty) = with_haste(case) else { return self.without_haste().plan(case, run) };
-            let mut planned = self.without_haste().plan(&hasty, &Run { observer: &|_| {}, ..*run });
+            let Some(hasty) = with_haste(case) else { return self.without_haste().plan_roadside(case, run) };
+            let mut planned = self.without_haste().plan_roadside(&hasty, &Run { observer: &|_| {}, ..*run });
             reprice(&mut planned.ending.standing, case);
             return planned;
         }

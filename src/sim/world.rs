@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::desk::{Activity, Cue, Disturbances, Fact, Gesture, Script, State};
 use crate::model::{Instant, Override, Seconds, UnitIx, whole_seconds};
-use crate::roadside::Scenario;
+use crate::scenario::Scenario;
 
 /// A unit that could go home waits this long for another job.
 const LINGER: Seconds = 60;

@@ -104,7 +104,7 @@ fn newer_damaged_and_foreign_files_are_refused_untouched() {
         Connection::open(&path).unwrap().execute_batch(sql).unwrap();
         trouble_opening(&path)
     };
-    assert_eq!(altered("PRAGMA user_version = 2"), Trouble::Newer(2));
+    assert_eq!(altered("PRAGMA user_version = 3"), Trouble::Newer(3));
     assert_eq!(altered("PRAGMA application_id = 7"), Trouble::Foreign);
     assert!(
         matches!(altered("UPDATE commands SET command = '{'"), Trouble::Damaged(cause) if cause.starts_with("command 1"))

@@ -9,10 +9,11 @@ use super::drill::{WORK, run_out};
 use super::{Autopilot, Drill, score};
 use crate::desk::{Command, Desk, Entry, Fact, Figures, Footing, Outlook, State};
 use crate::engine::Cancel;
+use crate::model::duration;
 use crate::model::{Cost, Instant, Minutes, Seconds, in_minutes};
-use crate::roadside::wording::duration;
-use crate::roadside::{Options, Scenario, Unit};
+use crate::scenario::{Scenario, Unit};
 use crate::sim::{self, Hindsight, MAX_WINDOW, Report, Strategy};
+use crate::solving::Options;
 
 const SHOWN: usize = 5;
 /// Less is not worth a word.
@@ -152,7 +153,7 @@ impl Judge {
             .filter(is_new)
             .flat_map(|rule| rule.events().iter().rev())
             .filter_map(|id| better.case.ground.task(id));
-        let moved = better.case.ground.network.tasks().filter(|&task| {
+        let moved = better.case.ground.tasks().filter(|&task| {
             yours.events.get(task.get()).is_some_and(|own| own.provider != better.events[task].provider)
         });
         let task = named.chain(moved).next()?;

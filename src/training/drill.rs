@@ -8,8 +8,9 @@ use crate::desk::{Command, Cue, Desk, Disturbances, Entry, Fact, Footing, State}
 use crate::engine::Cancel;
 use crate::formats::{InputError, decode, parse_json};
 use crate::model::{Cost, Instant, Seconds};
-use crate::roadside::{Flaw, Options, Scenario};
+use crate::scenario::{Flaw, Scenario};
 use crate::sim::{Model, Policy, Report, Simulation, Strategy, world};
+use crate::solving::Options;
 
 /// Enough to solve a drill's plans to optimality, and the same on every machine.
 pub const WORK: u64 = 100;
@@ -92,7 +93,10 @@ impl Drill {
 
     pub fn parse(file: &str, bytes: &[u8]) -> Result<Self, InputError> {
         let drill: Self = parse_json(file, &decode(file, bytes)?)?;
-        crate::roadside::Case::of(&drill.scenario)
+        if drill.scenario.kind != crate::scenario::Kind::Roadside {
+            return Err(InputError::at(file, Flaw::new("scenario.kind", "a drill is a roadside scenario")));
+        }
+        crate::case::Case::of(&drill.scenario)
             .map_err(|flaw| InputError::at(file, Flaw::new(format_args!("scenario.{}", flaw.path), flaw.cause)))?;
         if !(1.0..=600.0).contains(&drill.speed) {
             return Err(InputError::at(file, Flaw::new("speed", "it must be between 1 and 600")));

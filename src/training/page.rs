@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::{Debrief, Decision};
 use crate::desk::Outlook;
 use crate::model::Place;
-use crate::roadside::Provider;
+use crate::scenario::Provider;
 
 /// A plan within the unit square, with north up.
 pub struct Sketch {

@@ -3,10 +3,11 @@
 use egui::{Align2, Painter, Pos2, Rect, Stroke, Ui, pos2, vec2};
 use walkers::Projector;
 
-use super::markers::{Symbol, draw_leg, draw_pin};
+use super::symbols::{Symbol, draw_leg, draw_link, draw_pin};
 use crate::console::focus::Scene;
 use crate::console::theme::small;
 use crate::console::words;
+use crate::scenario::Kind;
 
 const HEIGHT: f32 = 20.0;
 
@@ -22,17 +23,39 @@ pub fn draw(ui: &Ui, painter: &Painter, projector: &Projector, scene: &Scene, cr
         })
     };
     let event = |is_accepted, is_late| Symbol::Event { is_accepted, is_late };
-    let mut entries = vec![
-        ("unit", symbol(Symbol::Unit, ink)),
-        ("home", symbol(Symbol::Home, ink)),
-        ("contractor", symbol(Symbol::Contractor, ink)),
-        ("event", symbol(event(false, false), ink)),
-        ("late", symbol(event(false, true), ink)),
-        ("for later", symbol(Symbol::Deferred, palette.late)),
-        ("suggested", leg(true)),
-        ("accepted", leg(false)),
-        ("override", Box::new(|at| draw_pin(painter, at + vec2(-5.0, 7.0), ink))),
-    ];
+    let mut entries = match scene.kind() {
+        Kind::Roadside => vec![
+            ("unit", symbol(Symbol::Unit, ink)),
+            ("home", symbol(Symbol::Home, ink)),
+            ("contractor", symbol(Symbol::Contractor, ink)),
+            ("event", symbol(event(false, false), ink)),
+            ("late", symbol(event(false, true), ink)),
+            ("for later", symbol(Symbol::Deferred, palette.late)),
+            ("suggested", leg(true)),
+            ("accepted", leg(false)),
+        ],
+        Kind::Freight => vec![
+            ("vehicle", symbol(Symbol::Unit, ink)),
+            ("home", symbol(Symbol::Home, ink)),
+            ("pickup", symbol(event(false, false), ink)),
+            ("delivery", symbol(Symbol::Delivery { is_accepted: false }, ink)),
+            (
+                "same request",
+                Box::new(|at| draw_link(painter, [at - vec2(8.0, 0.0), at + vec2(8.0, 0.0)], Stroke::new(1.0, ink))),
+            ),
+            ("night", symbol(Symbol::Night, ink)),
+            ("not served", symbol(Symbol::Deferred, palette.late)),
+            ("suggested", leg(true)),
+            ("accepted", leg(false)),
+        ],
+        Kind::Timetable => vec![
+            ("depot", symbol(Symbol::Depot, ink)),
+            ("start of a trip", symbol(event(false, false), ink)),
+            ("trip", leg(false)),
+            ("deadhead", leg(true)),
+        ],
+    };
+    entries.push(("override", Box::new(|at| draw_pin(painter, at + vec2(-5.0, 7.0), ink))));
     if scene.focus.shows_prices {
         entries.extend([
             ("low price", symbol(event(true, false), palette.heat(0.0))),
@@ -57,6 +80,9 @@ pub fn draw(ui: &Ui, painter: &Painter, projector: &Projector, scene: &Scene, cr
         painter.galley(at + vec2(11.0, -text.size().y / 2.0), text, ink);
     }
 
+    if scene.outlook.scenario().is_on_plane() {
+        return;
+    }
     let text = painter.layout_no_wrap(credit.to_owned(), small(), ink);
     let area = Align2::RIGHT_BOTTOM.anchor_size(strip.right_top() - vec2(5.0, 2.0), text.size());
     painter.rect_filled(area.expand2(vec2(5.0, 2.0)), 0.0, palette.panel.gamma_multiply(0.9));

@@ -4,7 +4,9 @@ mod base;
 mod legend;
 mod markers;
 mod offline;
+mod symbols;
 mod tiles;
+mod tours;
 
 use egui::{DragPanButtons, Pos2, Rect, Response, Ui, UiBuilder, vec2};
 use geo::{BoundingRect, MultiPoint};
@@ -17,9 +19,9 @@ use super::focus::{Intent, Scene, Selection, Thing};
 use super::{drag, words};
 use crate::desk::{Fact, Gesture};
 use crate::model::Place;
-use crate::roadside::Unit;
+use crate::scenario::Unit;
 
-const MANNHEIM: Place = Place { lat: 49.46, lon: 8.55, index: None };
+const MANNHEIM: Place = Place::new(49.46, 8.55);
 
 pub struct MapPanel {
     memory: MapMemory,

@@ -84,7 +84,8 @@ impl TileLayer {
             .offline
             .take()
             .or_else(|| map.map(|map| OfflineTiles::new(map.clone(), settings.theme, context.clone())));
-        let url = self.url.as_deref().unwrap_or(&settings.tile_url);
+        let url =
+            if scene.outlook.scenario().is_on_plane() { "" } else { self.url.as_deref().unwrap_or(&settings.tile_url) };
         self.has_tiles = false;
         self.counted.take_if(|counted| {
             counted.url != url || counted.missing_since.is_some_and(|since| since.elapsed() > RETRY_AFTER)

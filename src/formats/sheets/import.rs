@@ -10,8 +10,8 @@ use super::table::Row;
 use super::{Content, Field, Table, numbers};
 use crate::formats::InputError;
 use crate::model::{Instant, Minutes, Place};
-use crate::roadside::scenario::{Contractor, Lateness};
-use crate::roadside::{Event, Flaw, Scenario, Unit};
+use crate::scenario::{Contractor, Lateness};
+use crate::scenario::{Event, Flaw, Scenario, Unit};
 use crate::travel::Travel;
 
 const SPEED_KMH: f64 = 40.0;

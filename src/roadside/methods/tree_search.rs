@@ -2,7 +2,7 @@
 
 use super::assignment_bound::least_assignment;
 use super::zibdip::Switches;
-use crate::engine::{Budget, Column, Fractional, Problem, Work};
+use crate::engine::{Budget, Column, Fractional, Problem, Sequential, Work};
 use crate::model::{Cost, Seconds, TaskIx, in_minutes};
 use crate::roadside::Instance;
 use crate::roadside::pricing::{Shortcuts, Source};

@@ -8,8 +8,9 @@ use super::rccg;
 use super::tree_search::{Limits, Order, TreeSearch};
 use crate::engine::*;
 use crate::model::{Cost, TaskIx, UnitIx};
+use crate::roadside::Instance;
 use crate::roadside::pricing::{Shortcuts, head_alone, sources};
-use crate::roadside::{Instance, Options};
+use crate::solving::Options;
 
 const FIRST_DEPTH: usize = 3;
 const WANTED_COLUMNS: usize = 1000;
@@ -75,7 +76,7 @@ pub fn run(
     let mut master = Master::new(instance)?;
     master.add_columns(board.best().tours().iter().cloned().chain(first_columns(instance)))?;
     zibdip.generate(&mut master, options.work_limit.is_some())?;
-    if budget.is_over() { Ok(()) } else { best_combination(instance, master.columns(), board, budget) }
+    if budget.is_over() { Ok(()) } else { best_combination(instance, master.columns(), 0, board, budget) }
 }
 
 /// Every unit's way home, and a nearest-neighbour tour through the events that are closest to it.
@@ -174,7 +175,7 @@ impl Zibdip<'_> {
                 if let Some(solution) = lp.as_solution(instance) {
                     board.offer(&solution);
                 }
-                best_combination(instance, self.shortlist(master, &lp), board, &slice)?;
+                best_combination(instance, self.shortlist(master, &lp), 0, board, &slice)?;
                 board.enter(Phase::ColumnGeneration);
                 (value_at_last_ip, time_of_last_ip) = (lp.value, elapsed());
             }
@@ -192,7 +193,11 @@ impl Zibdip<'_> {
             }
         }
         board.enter(Phase::IntegerProgram);
-        if budget.is_over() { Ok(()) } else { best_combination(instance, self.shortlist(master, &lp), board, budget) }
+        if budget.is_over() {
+            Ok(())
+        } else {
+            best_combination(instance, self.shortlist(master, &lp), 0, board, budget)
+        }
     }
 
     /// The columns of least reduced cost. On all of them, HiGHS would use up a short time limit before its first plan.

@@ -13,7 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Source;
 use super::completion::Completion;
-use crate::engine::{Budget, Goal, Priced, PricingRequest, Problem, Work};
+use crate::engine::{Budget, Goal, Priced, PricingRequest, Sequential, Work};
 use crate::model::{Cost, Seconds, TaskIx, in_minutes};
 use crate::roadside::Instance;
 use crate::travel::{Leg, NO_WAY};

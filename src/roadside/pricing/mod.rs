@@ -18,7 +18,7 @@ use self::labels::Search;
 pub use self::shortcuts::Shortcuts;
 use super::Instance;
 use super::network::FOREVER;
-use crate::engine::{Budget, Goal, Priced, Pricer, PricingRequest, Problem, Server, Work};
+use crate::engine::{Budget, Goal, Priced, Pricer, PricingRequest, Problem, Sequential, Server, Work};
 use crate::model::{Cost, Seconds, TaskIx, UnitIx};
 
 /// A unit at the end of its fixed head, where its free tail begins.

@@ -8,7 +8,8 @@ use super::Shortcuts;
 use crate::engine::*;
 use crate::model::{Cost, TaskIx, UnitIx};
 use crate::roadside::Case;
-use crate::roadside::testing::{all_tours, awkward_case, seeded};
+use crate::roadside::testing::{all_tours, awkward_case};
+use crate::testing::seeded;
 
 const TASKS: usize = 6;
 const UNITS: usize = 3;

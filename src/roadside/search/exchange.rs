@@ -1,7 +1,7 @@
 //! Best insertion and 2-exchange: ZIBDIP's start heuristic, and the two simple algorithms of Hiller, Krumke and Rambau.
 
 use super::Draft;
-use crate::engine::{Budget, Problem};
+use crate::engine::{Budget, Problem, Sequential};
 use crate::model::{Cost, TaskIx};
 
 const MIN_SAVING: Cost = 1e-6;

@@ -1,14 +1,28 @@
-//! A roadside scenario as users write it.
+//! A scenario of any kind: units, events and overrides, and what freight and timetables add to them.
+
+mod audit;
+pub mod freight;
+mod roster;
+mod rules;
+pub mod timetable;
+mod validate;
+mod warnings;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::audit::{Proposal, ProposedTour, Verdict, disobeyed, false_claims, miscounted};
+use self::freight::{Cargo, Freight, Truck};
+pub use self::roster::{Provider, Roster};
+pub use self::rules::{Abilities, Conflict, Rules};
+use self::timetable::{Connections, Depot, Tariff, Trip};
+pub use self::validate::{Flaw, MAX_EVENTS, MAX_UNITS};
 use crate::model::{Instant, Minutes, Override, Place, Seconds};
 use crate::travel::{NO_WAY, Travel};
 
 /// A snapshot of units, contractors and events, with the dispatcher's overrides.
-/// Serialises as `tourdesk-scenario/1`.
+/// This is the form of a roadside file, and of every kind in a saved shift.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a scenario object")]
 pub struct Scenario {
@@ -30,6 +44,14 @@ pub struct Scenario {
     pub events: Vec<Arc<Event>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub overrides: Vec<Override>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub freight: Option<Freight>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tariff: Option<Tariff>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub depots: Vec<Depot>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub connections: Option<Connections>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,6 +64,29 @@ pub enum Format {
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     Roadside,
+    Freight,
+    Timetable,
+}
+
+impl Kind {
+    /// What users call an event, and a unit.
+    pub fn nouns(self) -> [&'static str; 2] {
+        match self {
+            Self::Roadside => ["event", "unit"],
+            Self::Freight => ["request", "vehicle"],
+            Self::Timetable => ["trip", "vehicle"],
+        }
+    }
+}
+
+impl std::fmt::Display for Kind {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Roadside => "roadside",
+            Self::Freight => "freight",
+            Self::Timetable => "timetable",
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -128,6 +173,11 @@ pub struct Unit {
     /// It takes no events, and drives home.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub out_of_service: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub truck: Option<Truck>,
+    /// The id of a timetabled vehicle's depot.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub depot: Option<String>,
 }
 
 impl Unit {
@@ -145,6 +195,8 @@ impl Unit {
             travel_factor: 1.0,
             rates: RateChanges::default(),
             out_of_service: false,
+            truck: None,
+            depot: None,
         }
     }
 
@@ -193,6 +245,12 @@ pub struct Event {
     /// In a simulation, it is known before its release.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub booked_ahead: bool,
+    /// With this the event is a request, and its position, window and service are the pickup's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cargo: Option<Cargo>,
+    /// With this it is a trip, which departs at its release and deadline, and lasts its service time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trip: Option<Trip>,
 }
 
 impl Event {
@@ -207,6 +265,8 @@ impl Event {
             skills: Vec::new(),
             priority: 1.0,
             booked_ahead: false,
+            cargo: None,
+            trip: None,
         }
     }
 
@@ -236,18 +296,36 @@ impl Scenario {
             contractors: Vec::new(),
             events: Vec::new(),
             overrides: Vec::new(),
+            freight: None,
+            tariff: None,
+            depots: Vec::new(),
+            connections: None,
         }
     }
 
     pub fn places(&self) -> impl Iterator<Item = Place> {
         let units = self.units.iter().flat_map(|unit| [unit.position, unit.home()]);
         let contractors = self.contractors.iter().filter_map(|contractor| contractor.position);
-        self.events.iter().map(|event| event.position).chain(units).chain(contractors)
+        let events = self.events.iter().flat_map(|event| {
+            [event.position, event.end_position()]
+                .into_iter()
+                .chain(event.deliveries().iter().map(|delivery| delivery.position))
+        });
+        events.chain(units).chain(contractors)
+    }
+
+    /// Whether its places and times are real. A bare table of connections has neither.
+    pub fn has_places(&self) -> bool {
+        self.connections.is_none()
+    }
+
+    pub fn is_on_plane(&self) -> bool {
+        matches!(self.travel, Travel::Plane { .. })
     }
 
     /// A matrix has no times for a new place, so it takes those of the nearest known one.
     pub fn new_place(&self, lat: f64, lon: f64) -> Place {
-        let place = Place::new(lat, lon);
+        let place = Place { is_on_plane: self.is_on_plane(), ..Place::new(lat, lon) };
         let nearest = self
             .places()
             .filter(|known| known.index.is_some() && !self.travel.is_metric())

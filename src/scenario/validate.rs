@@ -1,11 +1,11 @@
-//! Checks a scenario's values, and warns of those that are valid but unlikely.
+//! Checks a scenario's values.
 
 use std::fmt::Display;
 
 use rustc_hash::FxHashMap;
 
-use super::scenario::{RateChanges, Scenario};
-use crate::model::{Instant, Minutes, Place, Seconds};
+use super::{Kind, RateChanges, Scenario};
+use crate::model::{Instant, Minutes, PLANE_LIMIT, Place, Seconds};
 use crate::travel::Travel;
 
 pub const MAX_EVENTS: usize = 6_000;
@@ -13,14 +13,9 @@ pub const MAX_UNITS: usize = 2_500;
 const MAX_CONTRACTORS: usize = 2_500;
 const MAX_OVERRIDES: usize = 50_000;
 const MAX_MINUTES: f64 = 100_000.0;
-const MAX_RATE: f64 = 1e6;
+pub(super) const MAX_RATE: f64 = 1e6;
 const MAX_LEG_SECONDS: f64 = 1e7;
 const MAX_YEARS_FROM_NOW: Seconds = 30;
-const OFF_ROAD_M: f64 = 1500.0;
-const FAR_M: f64 = 150_000.0;
-/// Closer than [`FAR_M`], an event is far only if it is this far and much farther than the others.
-const OUTLIER_M: f64 = 40_000.0;
-
 /// What is wrong with an input, and where.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{path}: {cause}")]
@@ -47,34 +42,41 @@ fn within(path: impl Display, value: f64, low: f64, high: f64) -> Result<(), Fla
 }
 
 /// Checks the fields of one object.
-struct Fields<'a> {
+pub(super) struct Fields<'a> {
     scenario: &'a Scenario,
     prefix: String,
 }
 
 impl Fields<'_> {
-    fn number(&self, key: &str, value: f64, low: f64, high: f64) -> Result<(), Flaw> {
+    pub fn number(&self, key: &str, value: f64, low: f64, high: f64) -> Result<(), Flaw> {
         within(format_args!("{}{key}", self.prefix), value, low, high)
     }
 
-    fn flaw(&self, key: &str, cause: impl Display) -> Result<(), Flaw> {
+    pub fn flaw(&self, key: &str, cause: impl Display) -> Result<(), Flaw> {
         Err(Flaw::new(format_args!("{}{key}", self.prefix), cause))
     }
 
-    fn minutes(&self, key: &str, minutes: Minutes) -> Result<(), Flaw> {
+    pub fn minutes(&self, key: &str, minutes: Minutes) -> Result<(), Flaw> {
         self.number(key, minutes.0, 0.0, MAX_MINUTES)
     }
 
-    fn instant(&self, key: &str, instant: Instant) -> Result<(), Flaw> {
+    pub fn instant(&self, key: &str, instant: Instant) -> Result<(), Flaw> {
         if instant.since(self.scenario.now).abs() > MAX_YEARS_FROM_NOW * 366 * 86_400 {
             return self.flaw(key, format_args!("{instant} is more than {MAX_YEARS_FROM_NOW} years from `now`"));
         }
         Ok(())
     }
 
-    fn place(&self, key: &str, place: Place) -> Result<(), Flaw> {
-        within(format_args!("{}{key}.lat", self.prefix), place.lat, -90.0, 90.0)?;
-        within(format_args!("{}{key}.lon", self.prefix), place.lon, -180.0, 180.0)?;
+    pub fn place(&self, key: &str, place: Place) -> Result<(), Flaw> {
+        let limits = match (place.is_on_plane, self.scenario.is_on_plane()) {
+            (false, false) => [("lat", 90.0), ("lon", 180.0)],
+            (true, true) => [("x", PLANE_LIMIT), ("y", PLANE_LIMIT)],
+            (false, true) => return self.flaw(key, "with plane travel a place has `x` and `y`"),
+            (true, false) => return self.flaw(key, "a place has `lat` and `lon`, unless travel is on a plane"),
+        };
+        for ((name, limit), value) in limits.into_iter().zip(place.coordinates()) {
+            within(format_args!("{}{key}.{name}", self.prefix), value, -limit, limit)?;
+        }
         let Travel::Matrix { seconds } = &self.scenario.travel else { return Ok(()) };
         match place.index {
             None => self.flaw(&format!("{key}.index"), "missing; with matrix travel every place needs an index"),
@@ -98,7 +100,7 @@ impl Fields<'_> {
         .try_for_each(|(key, rate)| self.number(key, rate.unwrap_or(0.0), 0.0, MAX_RATE))
     }
 
-    fn id<'a>(&self, id: &'a str, seen: &mut FxHashMap<&'a str, String>) -> Result<(), Flaw> {
+    pub fn id<'a>(&self, id: &'a str, seen: &mut FxHashMap<&'a str, String>) -> Result<(), Flaw> {
         if id.trim().is_empty() {
             return self.flaw("id", "an id must not be empty");
         }
@@ -109,21 +111,45 @@ impl Fields<'_> {
     }
 }
 
+pub(super) fn at_most(key: &str, count: usize, limit: usize) -> Result<(), Flaw> {
+    if count > limit {
+        Err(Flaw::new(key, format_args!("{count} {key} are more than the limit of {limit}")))
+    } else {
+        Ok(())
+    }
+}
+
 impl Scenario {
-    /// Checks everything but the overrides, which need an [`Instance`](super::Instance).
+    pub(super) fn fields(&self, prefix: String) -> Fields<'_> {
+        Fields { scenario: self, prefix }
+    }
+
+    /// Checks everything but the overrides, which need a case.
     pub fn validate(&self) -> Result<(), Flaw> {
-        for (key, count, limit) in [
-            ("events", self.events.len(), MAX_EVENTS),
-            ("units", self.units.len(), MAX_UNITS),
-            ("contractors", self.contractors.len(), MAX_CONTRACTORS),
-            ("overrides", self.overrides.len(), MAX_OVERRIDES),
-        ] {
-            if count > limit {
-                return Err(Flaw::new(key, format_args!("{count} {key} are more than the limit of {limit}")));
-            }
+        at_most("overrides", self.overrides.len(), MAX_OVERRIDES)?;
+        match self.kind {
+            Kind::Roadside => self.validate_roadside(),
+            Kind::Freight => validate_travel(&self.travel).and_then(|()| self.validate_freight()),
+            Kind::Timetable => validate_travel(&self.travel).and_then(|()| self.validate_timetable()),
         }
+    }
+
+    fn validate_roadside(&self) -> Result<(), Flaw> {
+        at_most("events", self.events.len(), MAX_EVENTS)?;
+        at_most("units", self.units.len(), MAX_UNITS)?;
+        at_most("contractors", self.contractors.len(), MAX_CONTRACTORS)?;
         validate_travel(&self.travel)?;
-        let fields = |prefix: String| Fields { scenario: self, prefix };
+        let is_mixed = self.is_on_plane()
+            || self.freight.is_some()
+            || self.tariff.is_some()
+            || self.connections.is_some()
+            || !self.depots.is_empty()
+            || self.units.iter().any(|unit| unit.truck.is_some() || unit.depot.is_some())
+            || self.events.iter().any(|event| event.cargo.is_some() || event.trip.is_some());
+        if is_mixed {
+            return Err(Flaw::new("kind", "a roadside scenario has no plane, loads, trips or depots"));
+        }
+        let fields = |prefix: String| self.fields(prefix);
         let top = fields(String::new());
         top.number("lateness.per_min", self.lateness.per_min, 0.0, MAX_RATE)?;
         top.number("lateness.per_min2", self.lateness.per_min2, 0.0, MAX_RATE)?;
@@ -172,90 +198,12 @@ impl Scenario {
         fields.minutes("service_min", event.service_min)?;
         fields.number("priority", event.priority, 0.0, MAX_RATE)
     }
-
-    /// One warning for each place that lies far from the rest, or from every road.
-    pub fn warnings(&self) -> Vec<Flaw> {
-        let (units, events): (Vec<Place>, Vec<Place>) = (
-            self.units.iter().map(|unit| unit.position).collect(),
-            self.events.iter().map(|event| event.position).collect(),
-        );
-        let centre =
-            Place::new(median(events.iter().map(|place| place.lat)), median(events.iter().map(|place| place.lon)));
-        let nearest_unit = |place: Place| {
-            let squeeze = place.lat.to_radians().cos();
-            let flat = |other: &Place| (other.lat - place.lat).powi(2) + ((other.lon - place.lon) * squeeze).powi(2);
-            units
-                .iter()
-                .map(|unit| (flat(unit), unit))
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-                .map_or(0.0, |(_, nearest)| nearest.metres_to(place))
-        };
-        let from_units = self.outliers(nearest_unit, FAR_M, "every unit");
-        // Where there are no units, or all are elsewhere, a stray event shows only against the others.
-        let is_uninformative = units.is_empty() || from_units.len() == events.len();
-        let from_events = if is_uninformative {
-            self.outliers(|place| place.metres_to(centre), f64::INFINITY, "the other events")
-        } else {
-            Vec::new()
-        };
-        [from_events, from_units, self.off_road()].concat()
-    }
-
-    fn outliers(&self, distance: impl Fn(Place) -> f64, always_far: f64, from: &str) -> Vec<Flaw> {
-        let distances: Vec<f64> = self.events.iter().map(|event| distance(event.position)).collect();
-        let far = (10.0 * median(distances.iter().copied())).clamp(OUTLIER_M, always_far);
-        let warn = |position: usize| {
-            let event = &self.events[position];
-            let swapped = Place::new(event.position.lon, event.position.lat);
-            let hint = if swapped.lat.abs() <= 90.0 && distance(swapped) < far {
-                "; swapping its latitude and longitude would explain that"
-            } else {
-                ""
-            };
-            let cause = format!("event {} is far from {from} ({:.0} km){hint}", event.id, distances[position] / 1000.0);
-            Flaw::new(format_args!("events[{position}].position"), cause)
-        };
-        (0..distances.len()).filter(|&position| distances[position] > far).map(warn).collect()
-    }
-
-    fn off_road(&self) -> Vec<Flaw> {
-        let Some(map) = self.travel.road_map() else { return Vec::new() };
-        let events = self
-            .events
-            .iter()
-            .enumerate()
-            .map(|(index, event)| (format!("events[{index}].position"), &event.id, event.position));
-        let units = self.units.iter().enumerate().flat_map(|(index, unit)| {
-            [("position", Some(unit.position)), ("home", unit.home)]
-                .into_iter()
-                .filter_map(move |(key, place)| Some((format!("units[{index}].{key}"), &unit.id, place?)))
-        });
-        let contractors = self.contractors.iter().enumerate().filter_map(|(index, contractor)| {
-            Some((format!("contractors[{index}].position"), &contractor.id, contractor.position?))
-        });
-        let warn = |(path, id, place)| {
-            let metres = Some(map.router.snap(place).1).filter(|&metres| metres > OFF_ROAD_M)?;
-            Some(Flaw::new(
-                path,
-                format_args!(
-                    "{id} is far from any road on the map ({:.1} km); that stretch is timed as a slow, straight drive",
-                    metres / 1000.0
-                ),
-            ))
-        };
-        events.chain(units).chain(contractors).filter_map(warn).collect()
-    }
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values.get(values.len().saturating_sub(1) / 2).copied().unwrap_or(0.0)
 }
 
 fn validate_travel(travel: &Travel) -> Result<(), Flaw> {
     match travel {
         Travel::Roads(roads) => within("travel.traffic", roads.traffic, 0.1, 10.0),
+        &Travel::Plane { speed_kmh } => within("travel.speed_kmh", speed_kmh, 1.0, 2000.0),
         &Travel::Crow { speed_kmh, detour } => {
             within("travel.speed_kmh", speed_kmh, 1.0, 2000.0)?;
             within("travel.detour", detour, 0.1, 10.0)

@@ -1,5 +1,7 @@
 //! Everything that a menu, a button or a key can do, with its label, hint and shortcut.
 
+mod labels;
+
 use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 
 use super::focus::{Intent, Scene, Tab, Thing};
@@ -7,12 +9,12 @@ use crate::desk::{Acceptance, Activity, Commitment, Fact, Gesture};
 use crate::formats::TourFormat;
 use crate::model::{Override, UnitIx};
 use crate::office::Pace;
-use crate::roadside::{Provider, Unit};
+use crate::scenario::{Kind, Provider, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Open,
-    OpenDemo,
+    OpenDemo(Kind),
     OpenRoads,
     Import,
     ExportTours(TourFormat),
@@ -87,13 +89,15 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
     (
         "File",
         &[
-            &[Open, Import, OpenRoads, OpenDemo],
+            &[Open, Import, OpenRoads],
+            &[OpenDemo(Kind::Roadside), OpenDemo(Kind::Freight), OpenDemo(Kind::Timetable)],
             &[SavePlan, SaveScenario, SaveShift],
             &[
                 ExportTours(TourFormat::Xlsx),
                 ExportTours(TourFormat::Csv),
                 ExportTours(TourFormat::Geojson),
                 ExportTours(TourFormat::Html),
+                ExportTours(TourFormat::Gtfs),
                 ExportLog,
             ],
             &[Settings, Quit],
@@ -116,7 +120,14 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
         "View",
         &[
             &[Fit, ZoomIn, ZoomOut, Prices, Theme],
-            &[Show(Tab::Timeline), Show(Tab::Solver), Show(Tab::Overrides), Show(Tab::Log), Show(Tab::Shift)],
+            &[
+                Show(Tab::Timeline),
+                Show(Tab::Solver),
+                Show(Tab::Overrides),
+                Show(Tab::Log),
+                Show(Tab::Shift),
+                Show(Tab::Published),
+            ],
             &[Help],
         ],
     ),
@@ -139,104 +150,6 @@ pub fn all() -> impl Iterator<Item = Action> {
 }
 
 impl Action {
-    fn description(self) -> (&'static str, Option<(Modifiers, Key)>, &'static str) {
-        let (plain, shift) = (|key| Some((Modifiers::NONE, key)), |key| Some((Modifiers::SHIFT, key)));
-        let (command, both) =
-            (|key| Some((Modifiers::COMMAND, key)), |key| Some((Modifiers::COMMAND | Modifiers::SHIFT, key)));
-        match self {
-            Open => ("Open…", command(Key::O), "Open a scenario or a saved shift"),
-            OpenDemo => ("Open the demo", None, ""),
-            OpenRoads => {
-                ("Open road map…", None, "Drive on an OpenStreetMap extract (.osm.pbf), and draw the map from it")
-            }
-            Import => (
-                "Import spreadsheets…",
-                command(Key::I),
-                "Read calls, units and contractors from CSV, TSV, XLSX or pasted rows",
-            ),
-            ExportTours(TourFormat::Xlsx) => ("Export tours as XLSX…", None, ""),
-            ExportTours(TourFormat::Csv) => ("Export tours as CSV…", None, ""),
-            ExportTours(TourFormat::Geojson) => ("Export tours as GeoJSON…", None, ""),
-            ExportTours(TourFormat::Html) => {
-                ("Export driver sheets…", command(Key::P), "One printable page for each driver")
-            }
-            ExportStrategies => ("Export comparison…", None, "Write the curves as CSV"),
-            ExportDebrief => ("Export debrief…", None, "Write it as one HTML page"),
-            SaveDrill => ("Save as a drill…", None, "Its calls and incidents, without its decisions"),
-            Play => (
-                "Play or pause",
-                plain(Key::Space),
-                "Simulate the shift: calls arrive at their time, and accepted jobs are driven",
-            ),
-            Step => ("Step", plain(Key::Period), "Play on to the next thing that happens"),
-            Faster => ("Faster", plain(Key::PageUp), ""),
-            Slower => ("Slower", plain(Key::PageDown), ""),
-            GoLive => ("Go live", None, "Run the clock in real time, for real work; or stop it again"),
-            AutoAccept => ("Auto-accept", plain(Key::U), "Accept each free unit's next job without asking"),
-            NextStatus => ("Next status", plain(Key::S), "Record what the driver or contractor reports"),
-            BreakDown => ("Inject a breakdown", plain(Key::B), "The selected unit is off the road for 45 minutes"),
-            Jam => ("Inject a traffic jam", plain(Key::J), "For 45 minutes, drives take 1.6 times as long"),
-            Training => ("Drills…", None, "Practise on a simulated shift, with a score and a debrief"),
-            Hint => ("Hint", plain(Key::I), "What the optimizer would do next"),
-            EndDrill => ("Debrief", None, "End the drill here, and see how it went"),
-            Tour => ("Guided tour", None, "Two minutes"),
-            Present => ("Presentation mode", plain(Key::F11), "Only the map and the gap curve, enlarged"),
-            Show(Tab::Shift) => ("Shift", plain(Key::Num5), ""),
-            SavePlan => ("Save plan…", command(Key::S), "Write the plan on screen as JSON"),
-            SaveScenario => ("Save scenario…", None, "Write the scenario with its edits and overrides as JSON"),
-            SaveShift => ("Save shift as…", both(Key::S), "Go on saving this shift in a file of your choice"),
-            ExportLog => ("Export log…", None, "Write every command as CSV"),
-            ExportCurves => ("Export curves…", None, "Write the solver's curves as CSV"),
-            ExportChart => ("Export chart…", None, "Write the solver's chart as a PNG image"),
-            Settings => ("Settings…", command(Key::Comma), "Calm, solving time, method and map tiles"),
-            Quit => ("Quit", command(Key::Q), ""),
-            Undo => ("Undo", command(Key::Z), ""),
-            Redo => ("Redo", both(Key::Z), ""),
-            NewEvent => ("New event…", plain(Key::N), "Type in a new event"),
-            PlaceEvent => ("New event on the map", shift(Key::N), "Then click where it is; or double-click the map"),
-            Rates => ("Rates and lateness…", command(Key::R), "What driving, waiting, overtime and lateness cost"),
-            Edit => ("Edit…", plain(Key::E), "Change the selected event or unit"),
-            CancelEvent => ("Cancel event", plain(Key::Delete), "Take the selected event off the desk"),
-            Accept => ("Accept", plain(Key::A), "Fix this suggestion, and any stops before it"),
-            AcceptTour => ("Accept tour", shift(Key::A), "Fix the whole tour; more stops may follow it"),
-            AcceptAll => ("Accept all", both(Key::A), "Accept every suggestion in the queue"),
-            Reject => ("Reject", plain(Key::R), "Forbid this unit or contractor for this event"),
-            Give => ("Give to…", plain(Key::G), "Choose the unit or contractor for this event"),
-            Declined => ("Declined", plain(Key::D), "Record that the contractor declined this event"),
-            Chain => ("Chain…", plain(Key::C), "Choose an event to be served directly after this one"),
-            Lock => ("Lock tour", plain(Key::L), "Fix the tour exactly as it is"),
-            SendHome => ("Send home", plain(Key::H), "Give the unit nothing beyond what it has accepted"),
-            OutOfService => ("Out of service", plain(Key::O), "Take the unit out of service, or put it back"),
-            Lift => ("Lift overrides", plain(Key::X), "Lift every override on the selection"),
-            Remedy => {
-                ("Go ahead", plain(Key::Y), "Apply the what-if; or after a refusal, lift what is in the way and do it")
-            }
-            Solve => ("Solve", plain(Key::F5), "Solve from scratch"),
-            Stop => ("Stop", plain(Key::F6), "Stop the optimizer, and keep its best plan"),
-            KeepImproving => ("Keep improving", plain(Key::F7), "Go on until the plan is proved best, or you stop it"),
-            Fit => ("Fit", plain(Key::F), "Fit the map to everything"),
-            ZoomIn => ("Zoom in", plain(Key::Plus), ""),
-            ZoomOut => ("Zoom out", plain(Key::Minus), ""),
-            Prices => {
-                ("Colour by price", plain(Key::P), "Colour events by dual price, to show where the fleet is short")
-            }
-            Theme => ("Dark or light", plain(Key::T), ""),
-            Show(Tab::Timeline) => ("Timeline", plain(Key::Num1), ""),
-            Show(Tab::Solver) => ("Solver", plain(Key::Num2), ""),
-            Show(Tab::Overrides) => ("Overrides", plain(Key::Num3), ""),
-            Show(Tab::Log) => ("Log", plain(Key::Num4), ""),
-            Search => ("Search", command(Key::F), "Search events and units"),
-            NextSuggestion => ("Next suggestion", plain(Key::ArrowDown), ""),
-            PreviousSuggestion => ("Previous suggestion", plain(Key::ArrowUp), ""),
-            NextEvent => ("Next event", plain(Key::ArrowRight), ""),
-            PreviousEvent => ("Previous event", plain(Key::ArrowLeft), ""),
-            NextUnit => ("Next unit", shift(Key::ArrowDown), ""),
-            PreviousUnit => ("Previous unit", shift(Key::ArrowUp), ""),
-            Back => ("Back", plain(Key::Escape), "End a drag or a preview, or clear the selection"),
-            Help => ("Help", plain(Key::F1), "Keys and gestures"),
-        }
-    }
-
     pub fn label(self) -> &'static str {
         self.description().0
     }
@@ -249,9 +162,26 @@ impl Action {
         self.shortcut().map(|shortcut| context.format_shortcut(&shortcut)).unwrap_or_default()
     }
 
+    /// Whether it means anything for this scenario. If not, it is left out of the menus.
+    pub fn applies(self, scene: &Scene) -> bool {
+        let (scenario, kind) = (scene.outlook.scenario(), scene.kind());
+        match self {
+            Play | Step | Faster | Slower | GoLive | AutoAccept | NextStatus | BreakDown | Jam | Hint | EndDrill
+            | ExportDebrief | SaveDrill | Declined | Show(Tab::Shift) => kind == Kind::Roadside,
+            NewEvent | PlaceEvent | OutOfService | Prices => kind != Kind::Timetable,
+            ExportTours(TourFormat::Gtfs) => kind == Kind::Timetable,
+            Show(Tab::Published) => scene.outlook.plan.published.is_some(),
+            OpenRoads | ExportTours(TourFormat::Geojson) => !scenario.is_on_plane(),
+            Edit | Rates | Fit | ZoomIn | ZoomOut | Show(Tab::Timeline) => scenario.has_places(),
+            _ => true,
+        }
+    }
+
     pub fn is_available(self, scene: &Scene) -> bool {
         let (view, selected) = (scene.view, scene.selected());
         match self {
+            _ if !self.applies(scene) => false,
+            Edit if scene.kind() == Kind::Timetable => matches!(selected, Some(Thing::Event(_))) && scene.is_current(),
             Play | Step | Faster | Slower => {
                 view.pace != Pace::Live && view.session.as_ref().is_none_or(|session| !session.is_over)
             }
@@ -291,7 +221,7 @@ impl Action {
     /// What the action comes to for the selection, as the scene shows it.
     pub fn gesture(self, scene: &Scene) -> Option<Gesture> {
         let (outlook, selected) = (scene.outlook, scene.selected().filter(|_| scene.is_current())?);
-        let (ground, restrictions) = (&outlook.case.ground, &outlook.case.instance.restrictions);
+        let (ground, restrictions) = (&outlook.case.ground, outlook.case.restrictions());
         let provider = selected.provider(outlook);
         let unit: Option<UnitIx> = provider.and_then(Provider::unit);
         let task = match selected {
@@ -305,12 +235,15 @@ impl Action {
             Accept => Gesture::Accept(vec![outlook.acceptance(open_task?)?]),
             AcceptTour => {
                 outlook.next_job(unit?)?;
-                Gesture::Accept(vec![Acceptance { to: to?, events: outlook.plan.tours[unit?].events.clone() }])
+                Gesture::Accept(vec![Acceptance {
+                    to: to?,
+                    events: ground.event_ids(&outlook.solution.tours()[unit?].tasks),
+                }])
             }
             Reject => Gesture::Reject { event: event(open_task?), to: to? },
             Declined => Gesture::Decline { event: event(task.filter(|_| unit.is_none())?), contractor: to? },
             Lock | SendHome if restrictions.is_locked(unit?) => return None,
-            Lock => Gesture::Lock { unit: to?, events: outlook.plan.tours[unit?].events.clone() },
+            Lock => Gesture::Lock { unit: to?, events: ground.event_ids(&outlook.solution.tours()[unit?].tasks) },
             SendHome => {
                 Gesture::Lock { unit: to?, events: restrictions.head(unit?).iter().copied().map(event).collect() }
             }
@@ -342,18 +275,18 @@ impl Action {
         match self {
             Undo => scene.view.next_undo.clone().unwrap_or_default(),
             Redo => scene.view.next_redo.clone().unwrap_or_default(),
-            _ => self.description().2.to_owned(),
+            _ => self.reworded(scene.kind()).map_or(self.description().2, |(_, hint)| hint).to_owned(),
         }
     }
 
-    fn label_in(self, scene: &Scene) -> &'static str {
+    pub fn label_in(self, scene: &Scene) -> &'static str {
         let unit = scene.selected_provider().and_then(Provider::unit);
         match (self, next_status(scene).filter(|_| self == NextStatus)) {
             (OutOfService, _) if unit.is_some_and(|unit| scene.state.scenario.units[unit].out_of_service) => {
                 "Back in service"
             }
             (_, Some((label, _))) => label,
-            _ => self.label(),
+            _ => self.reworded(scene.kind()).map_or(self.label(), |(label, _)| label),
         }
     }
 

@@ -1,0 +1,142 @@
+//! Each action's label, shortcut and hint.
+
+use egui::{Key, Modifiers};
+
+use super::Action::{self, *};
+use crate::console::focus::Tab;
+use crate::formats::TourFormat;
+use crate::scenario::Kind;
+
+impl Action {
+    pub(super) fn description(self) -> (&'static str, Option<(Modifiers, Key)>, &'static str) {
+        let (plain, shift) = (|key| Some((Modifiers::NONE, key)), |key| Some((Modifiers::SHIFT, key)));
+        let (command, both) =
+            (|key| Some((Modifiers::COMMAND, key)), |key| Some((Modifiers::COMMAND | Modifiers::SHIFT, key)));
+        match self {
+            Open => ("Open…", command(Key::O), "Open a scenario, a benchmark file, a GTFS zip or a saved shift"),
+            OpenDemo(Kind::Roadside) => ("Roadside demo", None, ""),
+            OpenDemo(Kind::Freight) => ("Freight demo", None, ""),
+            OpenDemo(Kind::Timetable) => ("Timetable demo", None, ""),
+            ExportTours(TourFormat::Gtfs) => {
+                ("Export blocks as trips.txt…", None, "The day's trips for a GTFS feed, each with its block_id")
+            }
+            Show(Tab::Published) => ("Published", plain(Key::Num6), "The plan beside the timetable's own blocks"),
+            OpenRoads => {
+                ("Open road map…", None, "Drive on an OpenStreetMap extract (.osm.pbf), and draw the map from it")
+            }
+            Import => (
+                "Import spreadsheets…",
+                command(Key::I),
+                "Read calls, units and contractors from CSV, TSV, XLSX or pasted rows",
+            ),
+            ExportTours(TourFormat::Xlsx) => ("Export tours as XLSX…", None, ""),
+            ExportTours(TourFormat::Csv) => ("Export tours as CSV…", None, ""),
+            ExportTours(TourFormat::Geojson) => ("Export tours as GeoJSON…", None, ""),
+            ExportTours(TourFormat::Html) => {
+                ("Export driver sheets…", command(Key::P), "One printable page for each driver")
+            }
+            ExportStrategies => ("Export comparison…", None, "Write the curves as CSV"),
+            ExportDebrief => ("Export debrief…", None, "Write it as one HTML page"),
+            SaveDrill => ("Save as a drill…", None, "Its calls and incidents, without its decisions"),
+            Play => (
+                "Play or pause",
+                plain(Key::Space),
+                "Simulate the shift: calls arrive at their time, and accepted jobs are driven",
+            ),
+            Step => ("Step", plain(Key::Period), "Play on to the next thing that happens"),
+            Faster => ("Faster", plain(Key::PageUp), ""),
+            Slower => ("Slower", plain(Key::PageDown), ""),
+            GoLive => ("Go live", None, "Run the clock in real time, for real work; or stop it again"),
+            AutoAccept => ("Auto-accept", plain(Key::U), "Accept each free unit's next job without asking"),
+            NextStatus => ("Next status", plain(Key::S), "Record what the driver or contractor reports"),
+            BreakDown => ("Inject a breakdown", plain(Key::B), "The selected unit is off the road for 45 minutes"),
+            Jam => ("Inject a traffic jam", plain(Key::J), "For 45 minutes, drives take 1.6 times as long"),
+            Training => ("Drills…", None, "Practise on a simulated shift, with a score and a debrief"),
+            Hint => ("Hint", plain(Key::I), "What the optimizer would do next"),
+            EndDrill => ("Debrief", None, "End the drill here, and see how it went"),
+            Tour => ("Guided tour", None, "Two minutes"),
+            Present => ("Presentation mode", plain(Key::F11), "Only the map and the gap curve, enlarged"),
+            Show(Tab::Shift) => ("Shift", plain(Key::Num5), ""),
+            SavePlan => ("Save plan…", command(Key::S), "Write the plan on screen as JSON"),
+            SaveScenario => ("Save scenario…", None, "Write the scenario with its edits and overrides as JSON"),
+            SaveShift => ("Save shift as…", both(Key::S), "Go on saving this shift in a file of your choice"),
+            ExportLog => ("Export log…", None, "Write every command as CSV"),
+            ExportCurves => ("Export curves…", None, "Write the solver's curves as CSV"),
+            ExportChart => ("Export chart…", None, "Write the solver's chart as a PNG image"),
+            Settings => ("Settings…", command(Key::Comma), "Calm, solving time, method and map tiles"),
+            Quit => ("Quit", command(Key::Q), ""),
+            Undo => ("Undo", command(Key::Z), ""),
+            Redo => ("Redo", both(Key::Z), ""),
+            NewEvent => ("New event…", plain(Key::N), "Type in a new event"),
+            PlaceEvent => ("New event on the map", shift(Key::N), "Then click where it is; or double-click the map"),
+            Rates => ("Rates and lateness…", command(Key::R), "What driving, waiting, overtime and lateness cost"),
+            Edit => ("Edit…", plain(Key::E), "Change the selected event or unit"),
+            CancelEvent => ("Cancel event", plain(Key::Delete), "Take the selected event off the desk"),
+            Accept => ("Accept", plain(Key::A), "Fix this suggestion, and any stops before it"),
+            AcceptTour => ("Accept tour", shift(Key::A), "Fix the whole tour; more stops may follow it"),
+            AcceptAll => ("Accept all", both(Key::A), "Accept every suggestion in the queue"),
+            Reject => ("Reject", plain(Key::R), "Forbid this unit or contractor for this event"),
+            Give => ("Give to…", plain(Key::G), "Choose the unit or contractor for this event"),
+            Declined => ("Declined", plain(Key::D), "Record that the contractor declined this event"),
+            Chain => ("Chain…", plain(Key::C), "Choose an event to be served directly after this one"),
+            Lock => ("Lock tour", plain(Key::L), "Fix the tour exactly as it is"),
+            SendHome => ("Send home", plain(Key::H), "Give the unit nothing beyond what it has accepted"),
+            OutOfService => ("Out of service", plain(Key::O), "Take the unit out of service, or put it back"),
+            Lift => ("Lift overrides", plain(Key::X), "Lift every override on the selection"),
+            Remedy => {
+                ("Go ahead", plain(Key::Y), "Apply the what-if; or after a refusal, lift what is in the way and do it")
+            }
+            Solve => ("Solve", plain(Key::F5), "Solve from scratch"),
+            Stop => ("Stop", plain(Key::F6), "Stop the optimizer, and keep its best plan"),
+            KeepImproving => ("Keep improving", plain(Key::F7), "Go on until the plan is proved best, or you stop it"),
+            Fit => ("Fit", plain(Key::F), "Fit the map to everything"),
+            ZoomIn => ("Zoom in", plain(Key::Plus), ""),
+            ZoomOut => ("Zoom out", plain(Key::Minus), ""),
+            Prices => {
+                ("Colour by price", plain(Key::P), "Colour events by dual price, to show where the fleet is short")
+            }
+            Theme => ("Dark or light", plain(Key::T), ""),
+            Show(Tab::Timeline) => ("Timeline", plain(Key::Num1), ""),
+            Show(Tab::Solver) => ("Solver", plain(Key::Num2), ""),
+            Show(Tab::Overrides) => ("Overrides", plain(Key::Num3), ""),
+            Show(Tab::Log) => ("Log", plain(Key::Num4), ""),
+            Search => ("Search", command(Key::F), "Search events and units"),
+            NextSuggestion => ("Next suggestion", plain(Key::ArrowDown), ""),
+            PreviousSuggestion => ("Previous suggestion", plain(Key::ArrowUp), ""),
+            NextEvent => ("Next event", plain(Key::ArrowRight), ""),
+            PreviousEvent => ("Previous event", plain(Key::ArrowLeft), ""),
+            NextUnit => ("Next unit", shift(Key::ArrowDown), ""),
+            PreviousUnit => ("Previous unit", shift(Key::ArrowUp), ""),
+            Back => ("Back", plain(Key::Escape), "End a drag or a preview, or clear the selection"),
+            Help => ("Help", plain(Key::F1), "Keys and gestures"),
+        }
+    }
+
+    /// The label and the hint, where they differ from the roadside's.
+    pub(super) fn reworded(self, kind: Kind) -> Option<(&'static str, &'static str)> {
+        Some(match (kind, self) {
+            (Kind::Freight, NewEvent) => ("New request…", "Type in a new request"),
+            (Kind::Freight, PlaceEvent) => ("New request on the map", "Then click its pickup; or double-click the map"),
+            (Kind::Freight, CancelEvent) => ("Cancel request", "Take the selected request off the desk"),
+            (Kind::Freight, Edit) => ("Edit…", "Change the selected request or vehicle"),
+            (Kind::Freight, Accept) => ("Accept", "Fix this pickup, and any before it"),
+            (Kind::Freight, Reject) => ("Reject", "Forbid this vehicle for this request"),
+            (Kind::Freight, Give) => ("Give to…", "Choose the vehicle for this request"),
+            (Kind::Freight, Chain) => ("Chain…", "Choose the request to be picked up next after this one"),
+            (Kind::Freight, Lock) => ("Lock tour", "Fix its requests, and the order of their pickups"),
+            (Kind::Freight, Rates) => {
+                ("Pay and horizon…", "α, the night allowance, the horizon, and the capacity to keep")
+            }
+            (Kind::Timetable, CancelEvent) => ("Cancel trip", "Take the selected trip out of the timetable"),
+            (Kind::Timetable, Edit) => ("Delay…", "Move the selected trip, and plan again"),
+            (Kind::Timetable, Accept) => ("Accept", "Fix the block up to this trip"),
+            (Kind::Timetable, AcceptTour) => ("Accept block", "Fix the whole block; more trips may follow it"),
+            (Kind::Timetable, Reject) => ("Bar depot", "This trip's depot must not serve it"),
+            (Kind::Timetable, Give) => ("Tie to depot…", "Choose the depot for this trip"),
+            (Kind::Timetable, Chain) => ("Chain…", "Choose the trip that its vehicle runs next"),
+            (Kind::Timetable, Lock) => ("Lock block", "Fix the block exactly as it is"),
+            (Kind::Timetable, Rates) => ("Costs and layover…", "What vehicles, deadheads and waiting cost"),
+            _ => return None,
+        })
+    }
+}

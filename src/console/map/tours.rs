@@ -1,0 +1,108 @@
+//! Tours, and the links within requests, as the map draws them.
+
+use egui::{Painter, Pos2, Shape, Stroke};
+
+use super::markers::{CROWD, Layout};
+use super::on_screen;
+use super::symbols::{Symbol, draw_leg, draw_link};
+use crate::console::focus::Scene;
+use crate::desk::{Activity, Commitment};
+use crate::model::{Place, Reason, UnitIx};
+use crate::scenario::{Event, Kind};
+
+impl Layout<'_> {
+    /// From a request's pickup through its deliveries.
+    pub fn draw_links(&self, painter: &Painter, request: &Event, stroke: Stroke) {
+        let deliveries = request.deliveries().iter().map(|delivery| delivery.position);
+        let points: Vec<Pos2> =
+            [request.position].into_iter().chain(deliveries).map(|place| on_screen(self.projector, place)).collect();
+        points.windows(2).for_each(|ends| draw_link(painter, [ends[0], ends[1]], stroke));
+    }
+
+    /// Points that would be closer than a few pixels are left out.
+    fn draw_way(&self, painter: &Painter, way: &[Place], stroke: Stroke, is_dashed: bool) {
+        let mut points: Vec<Pos2> = way.iter().map(|&place| on_screen(self.projector, place)).collect();
+        let end = points.pop();
+        points.dedup_by(|next, kept| next.distance_sq(*kept) < 16.0);
+        points.extend(end);
+        let sight = painter.clip_rect().expand(600.0);
+        if points.iter().all(|&point| sight.contains(point)) {
+            painter.extend(if is_dashed {
+                Shape::dashed_line(&points, stroke, 6.0, 4.0)
+            } else {
+                vec![Shape::line(points, stroke)]
+            });
+        } else {
+            points.windows(2).for_each(|ends| draw_leg(painter, [ends[0], ends[1]], stroke, is_dashed));
+        }
+    }
+
+    /// Of a tour that is not lit, only the next leg is drawn in full strength, and the way home not at all.
+    pub fn draw_tour(
+        &self,
+        painter: &Painter,
+        scene: &Scene,
+        unit: UnitIx,
+        is_lit: bool,
+        strength: f32,
+        is_crowded: bool,
+    ) {
+        let (colour, mut from) = (scene.palette.tour(unit), self.units[unit]);
+        let (ways, tour) = (scene.outlook.ways.get().map(|ways| &ways[unit]), &scene.outlook.plan.tours[unit]);
+        let is_timetable = scene.kind() == Kind::Timetable;
+        let leg = |position: usize, ends: [Pos2; 2], stroke, is_dashed| match ways {
+            Some(ways) => self.draw_way(painter, &ways[position], stroke, is_dashed),
+            None => draw_leg(painter, ends, stroke, is_dashed),
+        };
+        // The plan has a driving unit at its goal already, so what is left of that drive is drawn apart.
+        if let Activity::Driving { to, event, .. } = &scene.state.crews[unit].activity {
+            let way = scene.state.scenario.travel.way(scene.state.scenario.units[unit].position, *to);
+            let ahead = (0..way.len())
+                .min_by_key(|&point| on_screen(self.projector, way[point]).distance_sq(from) as u32)
+                .filter(|_| way.len() > 2);
+            let rest = [&[scene.state.position(unit, scene.clock)], &way[ahead.unwrap_or(1)..]].concat();
+            self.draw_way(
+                painter,
+                &rest,
+                Stroke::new(if event.is_some() { 2.2 } else { 1.0 }, colour.gamma_multiply(strength)),
+                false,
+            );
+            from = on_screen(self.projector, *to);
+        }
+        for (position, waypoint) in tour.waypoints().enumerate() {
+            let is_accepted =
+                waypoint.task.is_some_and(|task| scene.outlook.events[task].commitment == Commitment::Accepted);
+            let to = on_screen(self.projector, waypoint.place);
+            let (width, fade) = match (is_lit, (position == 0 || is_accepted) && !is_timetable) {
+                (true, _) => (2.6, 1.0),
+                (false, true) => (if is_crowded { 1.1 } else { 1.7 }, 0.9),
+                (false, false) if self.markers.len() < CROWD / 6 => (1.4, 0.75),
+                (false, false) => (1.0, 0.42),
+            };
+            // In a crowd, dashes would be most of the frame's work, and only blur it.
+            let is_dashed =
+                if is_timetable { waypoint.reason != Reason::TripEnd } else { !is_accepted && (is_lit || !is_crowded) };
+            leg(position, [from, to], Stroke::new(width, colour.gamma_multiply(fade * strength)), is_dashed);
+            if waypoint.reason == Reason::Night && (is_lit || !is_crowded) {
+                Symbol::Night.draw(painter, to, 5.0, colour.gamma_multiply(strength), scene.palette);
+            }
+            from = to;
+        }
+        let home = self.homes[unit];
+        if is_lit {
+            leg(tour.waypoints().count(), [from, home], Stroke::new(1.0, colour.gamma_multiply(0.6)), true);
+        }
+        if (is_lit || !(is_crowded || scene.state.is_running))
+            && painter.clip_rect().contains(home)
+            && home.distance(self.units[unit]) > 3.0
+        {
+            Symbol::Home.draw(
+                painter,
+                home,
+                if is_lit { 6.5 } else { 4.2 },
+                colour.gamma_multiply(if is_lit { 1.0 } else { 0.45 * strength }),
+                scene.palette,
+            );
+        }
+    }
+}

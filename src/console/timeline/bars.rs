@@ -1,0 +1,233 @@
+//! Paints one unit's row: drives, waits, stops, breaks and load.
+
+use egui::{Align2, Color32, Painter, Rangef, Rect, Shape, Stroke, StrokeKind, pos2, vec2};
+
+use super::Axis;
+use crate::console::focus::{Scene, Thing};
+use crate::console::theme::small;
+use crate::console::words;
+use crate::desk::{Activity, Commitment};
+use crate::model::{Instant, Minutes, Stop, Tour, UnitIx};
+use crate::scenario::Kind;
+
+const LOAD_HEIGHT: f32 = 9.0;
+
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    painter: &'a Painter,
+    scene: &'a Scene<'a>,
+    axis: Axis,
+    unit: UnitIx,
+    tour: &'a Tour,
+    rect: Rect,
+    /// Where the stops' boxes are.
+    lane: Rangef,
+    colour: Color32,
+}
+
+/// Returns the stops' boxes.
+pub fn draw(painter: &Painter, scene: &Scene, axis: Axis, unit: UnitIx, rect: Rect) -> Vec<Rect> {
+    let lane = match scene.kind() {
+        Kind::Freight => Rangef::new(rect.top() + 14.0, rect.bottom() - LOAD_HEIGHT - 3.0),
+        _ => Rangef::new(rect.top() + 4.0, rect.bottom() - 2.0),
+    };
+    let row = Row {
+        painter,
+        scene,
+        axis,
+        unit,
+        tour: &scene.outlook.plan.tours[unit],
+        rect,
+        lane,
+        colour: scene.palette.tour(unit),
+    };
+    let boxes: Vec<Rect> = row.tour.stops.iter().map(|stop| row.span(stop.start, stop.end, 4.0)).collect();
+    if scene.kind() != Kind::Timetable {
+        row.availability();
+    }
+    if row.tour.stops.is_empty() && (scene.state.scenario.units[unit].out_of_service || row.tour.standby) {
+        row.note(
+            axis.x(scene.clock) + 8.0,
+            if row.tour.standby { "kept for tomorrow".to_owned() } else { words::activity(scene, unit) },
+            scene.palette.faint,
+        );
+        return boxes;
+    }
+    row.drives();
+    match scene.kind() {
+        Kind::Roadside => row.deadlines(),
+        Kind::Freight => {
+            row.breaks();
+            row.load();
+            row.names(&boxes);
+        }
+        Kind::Timetable => {}
+    }
+    row.tour.stops.iter().zip(&boxes).for_each(|(stop, &area)| row.stop(stop, area));
+    boxes
+}
+
+impl Row<'_> {
+    fn span(&self, from: Instant, to: Instant, least: f32) -> Rect {
+        Rect::from_x_y_ranges(self.axis.x(from)..=self.axis.x(to).max(self.axis.x(from) + least), self.lane)
+    }
+
+    fn line(&self, from: Instant, to: Instant) -> [egui::Pos2; 2] {
+        [from, to].map(|time| pos2(self.axis.x(time), self.lane.center()))
+    }
+
+    fn note(&self, left: f32, text: String, ink: Color32) {
+        self.painter.text(pos2(left, self.lane.center()), Align2::LEFT_CENTER, text, small(), ink);
+    }
+
+    /// What it is busy with now, and when its shift ends.
+    fn availability(&self) {
+        let (Self { painter, scene, axis, tour, rect, colour, .. }, now) = (*self, self.scene.clock);
+        let shift_end = axis.x(scene.state.scenario.units[self.unit].shift_end);
+        let band = |from: f32, to: f32, colour| {
+            _ = painter.rect_filled(Rect::from_x_y_ranges(from..=to.max(from), self.lane), 2.0, colour)
+        };
+        match &scene.state.crews[self.unit].activity {
+            Activity::Driving { eta, .. } => drop(painter.line_segment(self.line(now, *eta), Stroke::new(3.0, colour))),
+            Activity::OnScene(job) => {
+                band(axis.left, axis.x(tour.leaves), colour);
+                let painter = &painter.with_clip_rect(rect.with_max_x(axis.x(tour.leaves)));
+                Row { painter, ..*self }.note(
+                    axis.x(now) + 4.0,
+                    format!("{} on scene", scene.state.endings[*job].event.id),
+                    scene.palette.on_colour,
+                );
+            }
+            Activity::Idle => band(axis.x(now), axis.x(tour.leaves), scene.palette.raised),
+        }
+        band(shift_end, rect.right(), scene.palette.sunken.gamma_multiply(0.7));
+        painter.vline(shift_end, rect.y_range().shrink(2.0), Stroke::new(2.0, scene.palette.faint));
+    }
+
+    fn drives(&self) {
+        let (Self { painter, scene, tour, colour, .. }, mut free_at) = (*self, self.tour.leaves);
+        for stop in &tour.stops {
+            let drive = self.line(free_at, stop.arrival);
+            if scene.outlook.events[stop.task].commitment == Commitment::Accepted || scene.kind() == Kind::Timetable {
+                painter.line_segment(drive, Stroke::new(2.0, colour));
+            } else {
+                painter.extend(Shape::dashed_line(&drive, Stroke::new(1.5, colour), 5.0, 3.0));
+            }
+            painter.extend(Shape::dotted_line(&self.line(stop.arrival, stop.start), scene.palette.faint, 5.0, 1.0));
+            free_at = stop.end;
+        }
+        if (tour.stops.is_empty() && (scene.state.is_running || tour.is_idle()))
+            || !scene.outlook.scenario().has_places()
+        {
+            return;
+        }
+        let home = if tour.overtime_min >= 0.5 { scene.palette.warning } else { colour.gamma_multiply(0.45) };
+        painter.line_segment(self.line(free_at, tour.home), Stroke::new(1.0, home));
+        painter.circle_filled(self.line(free_at, tour.home)[1], 2.0, home);
+    }
+
+    fn deadlines(&self) {
+        let (outlook, palette, top) = (self.scene.outlook, self.scene.palette, self.rect.top());
+        for task in self.tour.stops.iter().map(|stop| stop.task) {
+            let x = self.axis.x(outlook.scenario().events[task].deadline);
+            let colour = if outlook.events[task].late >= words::LATE_FROM { palette.late } else { palette.faint };
+            self.painter.add(Shape::convex_polygon(
+                vec![pos2(x - 3.5, top), pos2(x + 3.5, top), pos2(x, top + 5.0)],
+                colour,
+                Stroke::NONE,
+            ));
+        }
+    }
+
+    fn breaks(&self) {
+        let palette = self.scene.palette;
+        for pause in &self.tour.breaks {
+            let area = self.span(pause.start, pause.end, 3.0);
+            self.painter.rect_filled(area, 2.0, palette.raised.lerp_to_gamma(palette.faint, 0.25));
+            let name = pause.at.as_ref().map_or("lunch".to_owned(), |place| format!("night, {place}"));
+            let name = self.painter.layout_no_wrap(name, small(), palette.text);
+            if name.size().x + 4.0 <= area.width() {
+                self.painter.galley(area.center() - name.size() / 2.0, name, palette.text);
+            }
+        }
+    }
+
+    /// As a share of the capacity.
+    fn load(&self) {
+        let (scenario, tour, floor) = (self.scene.outlook.scenario(), self.tour, self.rect.bottom() - 1.0);
+        let (unit, mut since) = (&scenario.units[self.unit], tour.leaves);
+        let mut load: f64 =
+            scenario.events.iter().filter(|event| event.carrier() == Some(&unit.id)).map(|event| event.load()).sum();
+        for stop in &tour.stops {
+            let height = LOAD_HEIGHT * (load / unit.truck.unwrap_or_default().capacity.max(1e-9)) as f32;
+            self.painter.rect_filled(
+                Rect::from_x_y_ranges(self.axis.x(since)..=self.axis.x(stop.end), floor - height..=floor),
+                0.0,
+                self.colour.gamma_multiply(0.4),
+            );
+            (since, load) = (stop.end, stop.load.unwrap_or(0.0));
+        }
+    }
+
+    /// Above the stops, where there is room; the selection's come first.
+    fn names(&self, boxes: &[Rect]) {
+        let (mut stops, mut taken): (Vec<_>, Vec<Rect>) = (self.tour.stops.iter().zip(boxes).collect(), Vec::new());
+        stops.sort_by_key(|(stop, _)| (!self.is_selected(stop), stop.request.is_some()));
+        for (stop, area) in stops {
+            let (palette, is_pinned) = (self.scene.palette, self.scene.outlook.events[stop.task].is_overridden);
+            let ink = if Minutes(stop.late_min).seconds() >= words::LATE_FROM {
+                palette.late
+            } else if self.is_selected(stop) {
+                palette.text
+            } else {
+                palette.faint
+            };
+            let name =
+                self.painter.layout_no_wrap(words::stop_name(stop) + if is_pinned { " ◆" } else { "" }, small(), ink);
+            let place = Rect::from_min_size(pos2(area.left() - 1.0, self.rect.top()), name.size());
+            if taken.iter().all(|other| !other.intersects(place)) {
+                taken.push(place);
+                self.painter.galley(place.min, name, ink);
+            }
+        }
+    }
+
+    fn is_selected(&self, stop: &Stop) -> bool {
+        self.scene.selected() == Some(Thing::Event(stop.task))
+    }
+
+    fn stop(&self, stop: &Stop, area: Rect) {
+        let (event, palette) = (&self.scene.outlook.events[stop.task], self.scene.palette);
+        let is_accepted = event.commitment == Commitment::Accepted;
+        let fill = if is_accepted { self.colour } else { palette.panel.lerp_to_gamma(self.colour, 0.16) };
+        let outline =
+            if self.is_selected(stop) { Stroke::new(2.0, palette.text) } else { Stroke::new(1.0, self.colour) };
+        self.painter.rect(area, 3.0, fill, outline, StrokeKind::Inside);
+        let (painter, ink) =
+            (
+                self.painter.with_clip_rect(area.shrink(1.0)),
+                |usual| if is_accepted { palette.on_colour } else { usual },
+            );
+        let name = painter.layout_no_wrap(
+            format!("{}{}", if event.is_overridden { "◆ " } else { "" }, stop.event),
+            small(),
+            ink(palette.text),
+        );
+        // A row of half names would only be noise.
+        let is_cramped = self.scene.kind() == Kind::Timetable && name.size().x + 5.0 > area.width();
+        if self.scene.kind() == Kind::Freight || is_cramped {
+            return;
+        }
+        let text = Align2::LEFT_CENTER.anchor_size(area.left_center() + vec2(4.0, 0.0), name.size());
+        painter.galley(text.min, name, palette.text);
+        if event.late >= words::LATE_FROM {
+            painter.text(
+                text.right_center() + vec2(5.0, 0.0),
+                Align2::LEFT_CENTER,
+                format!("+{} late", (event.late + 30) / 60),
+                small(),
+                ink(palette.late),
+            );
+        }
+    }
+}

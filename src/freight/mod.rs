@@ -1,0 +1,24 @@
+//! Freight: vehicles pick loads up and deliver them within hard windows, with their drivers' breaks, after Savelsbergh
+//! and Sol's DRIVE.
+
+mod arrange;
+mod branching;
+mod calendar;
+mod case;
+mod draft;
+mod drive;
+mod explain;
+mod generate;
+mod generation;
+mod network;
+mod pricing;
+mod report;
+mod search;
+mod solver;
+#[cfg(test)]
+mod tests;
+mod tour;
+
+use case::Instance;
+pub use case::{Case, Ground};
+pub use generate::{Class, generate};

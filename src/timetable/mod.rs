@@ -1,0 +1,18 @@
+//! Timetables: vehicles from several depots cover trips with fixed times, after Pepin, Desaulniers, Hertz and Huisman.
+
+mod case;
+mod chainer;
+mod construct;
+mod flow;
+mod generate;
+mod graph;
+mod integer;
+mod methods;
+mod report;
+mod search;
+mod solver;
+#[cfg(test)]
+mod tests;
+
+pub use case::{Case, Ground};
+pub use generate::{carpaneto, regional_buses};
