@@ -69,3 +69,22 @@ fn snapshots_stay_within_their_known_bounds() {
         assert!(plan.cost >= known_bound - 0.01 && plan.lower_bound.unwrap_or(0.0) <= known_cost + 0.01, "{}", row[0]);
     }
 }
+
+#[test]
+fn freight_plans_are_accepted_and_no_bound_exceeds_the_best_known() {
+    let Some(folder) = reference_folder() else { return };
+    for row in rows(&folder.join("freight/best-known.csv")).into_iter().step_by(6) {
+        let plan = solved_and_checked(&folder, &folder.join("freight").join(&row[0]), Method::Default, 600);
+        let [vehicles, distance] = [1, 2].map(|column| row[column].parse::<f64>().unwrap());
+        assert!(plan.lower_bound.unwrap_or(0.0) <= 10_000.0 * vehicles + distance + 0.02, "{}", row[0]);
+    }
+}
+
+#[test]
+fn small_timetables_reach_their_optimum() {
+    let Some(folder) = reference_folder() else { return };
+    for row in rows(&folder.join("timetable/best-known.csv")).into_iter().filter(|row| row[0].starts_with("small/")) {
+        let plan = solved_and_checked(&folder, &folder.join("timetable").join(&row[0]), Method::Default, 20_000);
+        assert_eq!((plan.status, plan.cost), (Status::Optimal, row[1].parse().unwrap()), "{}", row[0]);
+    }
+}

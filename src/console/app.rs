@@ -249,7 +249,7 @@ impl Panels {
             }
             Some(Dialog::Import(dialog)) => dialog.show(ui.ctx(), scene),
             Some(Dialog::Drills) => self.drills.list(ui.ctx(), scene),
-            Some(Dialog::Help) => super::dialogs::help(ui.ctx(), scene),
+            Some(Dialog::Help) => super::help::show(ui.ctx(), scene),
             None => true,
         };
         if !stays_open {

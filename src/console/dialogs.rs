@@ -1,12 +1,11 @@
-//! Choosing a file, and the help overlay.
+//! Choosing a file.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::Receiver;
-use egui::{Context, Grid, Key, Modal, RichText, ScrollArea, TextEdit};
+use egui::{Context, Key, Modal, TextEdit};
 
-use super::action::MENUS;
 use super::focus::Scene;
 use crate::office::{Export, Request, Source};
 use crate::store::EXTENSION;
@@ -134,51 +133,4 @@ impl FileDialog {
         }
         (cancels || modal.should_close()).then_some(None)
     }
-}
-
-const MOUSE: [(&str, &str); 6] = [
-    ("Drag an event onto a unit or contractor", "Give it to them"),
-    ("Drag it into a timeline row, or onto a stop", "Put it at that place in the tour"),
-    ("Drag the selected unit on the map", "Move it"),
-    ("Double-click the map", "New event there"),
-    ("Right-click an event or unit", "What can be done with it"),
-    ("Drag along a curve in the Solver tab", "The plan of that moment"),
-];
-
-/// Returns whether it stays open.
-pub fn help(context: &Context, scene: &Scene) -> bool {
-    let modal = Modal::new(egui::Id::unique("help")).show(context, |ui| {
-        ui.set_width((context.content_rect().width() - 60.0).min(1080.0));
-ui.spacing_mut().item_spacing.y = 1.0;
-        ui.heading("Keys and gestures");
-        ui.weak("The optimizer suggests and you decide. Whatever you fix, it plans around, and it proves how good that plan is.");
-        let height = context.content_rect().height() - 150.0;
-ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| { ui.columns(4, |columns| {
-                for ((name, sections), column) in MENUS.into_iter().zip([3, 1, 0, 0, 3, 3, 2, 1]) {
-if !sections.iter().copied().flatten().any(|action| action.applies(scene)) { continue; }
-                    let ui = &mut columns[column];
-                    ui.add_space(6.0);
-                    ui.label(RichText::new(name).color(scene.palette.accent));
-                    Grid::new(name).min_col_width(78.0).show(ui, |ui| {
-                        for action in sections.iter().copied().flatten().filter(|action| action.shortcut().is_some() && action.applies(scene)) {
-                            ui.weak(action.keys(context));
-                            ui.label(action.label_in(scene).trim_end_matches('…'));
-                            ui.end_row();
-                        }
-                    });
-                }
-            });
-            ui.add_space(6.0);
-            ui.label(RichText::new("Mouse").color(scene.palette.accent));
-            Grid::new("mouse").show(ui, |ui| {
-                for (gesture, effect) in MOUSE {
-                    ui.weak(gesture);
-                    ui.label(effect);
-                    ui.end_row();
-                }
-            });
-        });
-        ui.button("Close").clicked() || ui.input(|input| input.key_pressed(Key::F1) && ui.memory(|memory| memory.top_modal_layer().is_some()))
-    });
-    !modal.inner && !modal.should_close()
 }

@@ -26,21 +26,18 @@ impl Inspector {
         let is_held = ui.ui_contains_pointer() || ui.rect_contains_pointer(ui.max_rect());
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let Some(thing) = scene.selected() else {
-                if scene.outlook.is_bare {
-                    ui.weak("Select a call to see which units could take it. Drag it onto one, or press G, to send that unit.");
-                    return;
-                }
-                ui.heading("The plan");
-                let [event, unit] = scene.kind().nouns();
-ui.weak(format!("Select any {event} or {unit} to see why it is planned as it is. The arrow keys step through the suggestions."));
-                return costs(ui, &scene.outlook.plan.breakdown);
+                return overview(ui, scene);
             };
             ui.heading(words::title(scene, thing));
             words::facts(scene, thing).into_iter().for_each(|fact| drop(ui.weak(fact)));
-            ui.horizontal_wrapped(|ui| action::for_selection(scene).into_iter().for_each(|action| action.button(ui, scene)));
+            ui.horizontal_wrapped(|ui| {
+                action::for_selection(scene).into_iter().for_each(|action| action.button(ui, scene))
+            });
             for rule in overrides_on(scene, thing).into_iter().filter(|_| !scene.outlook.is_bare) {
                 match scene.view.flags.iter().find(|flag| flag.rule == rule) {
-                    Some(flag) => ui.colored_label(scene.palette.warning, format!("◆ {rule}: impossible, as {}", flag.cause)),
+                    Some(flag) => {
+                        ui.colored_label(scene.palette.warning, format!("◆ {rule}: impossible, as {}", flag.cause))
+                    }
                     None => ui.weak(format!("◆ {rule}")),
                 };
             }
@@ -49,7 +46,7 @@ ui.weak(format!("Select any {event} or {unit} to see why it is planned as it is.
                 Thing::Event(task) => self.event(ui, scene, task, is_held),
                 Thing::Provider(Provider::Unit(unit)) => tour(ui, scene, unit),
                 Thing::Provider(Provider::Depot(depot)) => blocks(ui, scene, depot),
-Thing::Provider(contractor) => jobs(ui, scene, contractor),
+                Thing::Provider(contractor) => jobs(ui, scene, contractor),
             }
         });
     }
@@ -117,6 +114,19 @@ Thing::Provider(contractor) => jobs(ui, scene, contractor),
     }
 }
 
+fn overview(ui: &mut Ui, scene: &Scene) {
+    if scene.outlook.is_bare {
+        ui.weak("Select a call to see which units could take it. Drag it onto one, or press G, to send that unit.");
+        return;
+    }
+    ui.heading("The plan");
+    let [event, unit] = scene.kind().nouns();
+    ui.weak(format!(
+        "Select any {event} or {unit} to see why it is planned as it is. The arrow keys step through the suggestions."
+    ));
+    costs(ui, &scene.outlook.plan.breakdown);
+}
+
 /// Without the optimizer's help: who could take the event after their accepted jobs, soonest first, and no costs.
 pub fn plain_offers(outlook: &Outlook, task: TaskIx) -> Vec<(Provider, Result<String, String>)> {
     let (now, mut offers) = (outlook.scenario().now, outlook.case.alternatives(&outlook.solution, task));
@@ -178,12 +188,14 @@ fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> String 
         .filter_map(|other| Some((other.provider, other.offer.as_ref().ok()?)))
         .min_by_key(|(_, offer)| offer.start);
     let start = event.start.map_or(0, |start| start.since(ground.scenario().now));
+    let other = if ground.scenario().kind == Kind::Timetable { format!("depot {other}") } else { other.to_owned() };
     let first = match (offer.extra_cost >= -0.05, event.commitment) {
         (true, Commitment::Suggested) => {
             format!("The cheapest choice: the next best, {other}, adds {:.1}.", offer.extra_cost.max(0.0))
         }
         (false, Commitment::Suggested) => format!(
-            "{other} would save {:.1}; the optimizer is not done, or that is too little to change a suggestion.",
+            "Moving it to {other} would save {:.1}; the optimizer is not done, or that is too little to change a \
+             suggestion.",
             -offer.extra_cost
         ),
         (_, _) if ground.scenario().kind == Kind::Timetable => {
@@ -191,7 +203,7 @@ fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> String 
         }
         (_, _) => format!("Your choice. Moving it alone to {other} would cost {}.", words::signed(offer.extra_cost)),
     };
-    match sooner.filter(|(_, offer)| offer.start + 60 <= start) {
+    match sooner.filter(|(_, offer)| ground.scenario().kind == Kind::Roadside && offer.start + 60 <= start) {
         Some((provider, offer)) if offer.extra_cost > 0.0 => {
             let (id, lead) = (ground.provider_id(provider), words::duration(start - offer.start));
             format!("{first} {id} could start {lead} sooner, but that adds {:.1} in all.", offer.extra_cost)

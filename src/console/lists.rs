@@ -334,7 +334,7 @@ impl List {
             .column(Column::remainder().clip(true))
             .columns(Column::exact(widths[0]).clip(true), 1)
             .columns(Column::exact(widths[1]).clip(true), 1)
-            .columns(Column::exact(widths[2]).clip(true), 1);
+            .columns(Column::exact(if columns[3].is_empty() { 0.0 } else { widths[2] }).clip(true), 1);
         if let Some(row) = self
             .rows
             .iter()

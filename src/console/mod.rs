@@ -8,6 +8,7 @@ mod drag;
 mod drills;
 mod focus;
 mod forms;
+mod help;
 mod import;
 mod inspector;
 mod lists;

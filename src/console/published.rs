@@ -6,28 +6,37 @@ use super::focus::{Scene, Thing};
 use super::theme::small;
 use crate::model::{Breakdown, Instant, Tour};
 
+const PRICING: &str = "Published blocks are priced from their cheapest depot, each with a vehicle of its own. A connection is \
+    too tight if the deadhead and the layover do not fit.";
+
 pub fn show(ui: &mut Ui, scene: &mut Scene) {
     let (plan, Some(published)) = (&scene.outlook.plan, &scene.outlook.plan.published) else { return };
     let mut own: Vec<&Tour> = plan.tours.iter().filter(|tour| !tour.stops.is_empty()).collect();
     own.sort_by_key(|tour| tour.leaves);
     let sides = [("This plan", own), ("As published", published.tours.iter().collect())];
     Panel::left("published figures").resizable(false).exact_size(265.0).show(ui, |ui| {
-        Grid::new("published").spacing([12.0, 3.0]).show(ui, |ui| {
-            let costs = |part: fn(&Breakdown) -> f64| [&plan.breakdown, &published.breakdown].map(|breakdown| format!("{:.0}", part(breakdown)));
-            for (name, cells) in [
-                ("", ["Plan", "Published"].map(str::to_owned)),
-                ("Blocks", sides.each_ref().map(|(_, tours)| tours.len().to_string())),
-                ("Vehicle cost", costs(|costs| costs.vehicles)),
-                ("Deadhead cost", costs(|costs| costs.driving)),
-                ("Waiting cost", costs(|costs| costs.waiting)),
-                ("Total cost", costs(Breakdown::total)),
-                ("Too tight", [0, published.tight_connections].map(|count| count.to_string())),
-            ] {
-                ui.weak(name);
-                cells.into_iter().for_each(|cell| drop(ui.label(cell)));
-                ui.end_row();
-            }
-        }).response.on_hover_text("Published blocks are priced from their cheapest depot, each with a vehicle of its own. A connection is too tight if the deadhead and the layover do not fit.");
+        Grid::new("published")
+            .spacing([12.0, 3.0])
+            .show(ui, |ui| {
+                let costs = |part: fn(&Breakdown) -> f64| {
+                    [&plan.breakdown, &published.breakdown].map(|breakdown| format!("{:.0}", part(breakdown)))
+                };
+                for (name, cells) in [
+                    ("", ["Plan", "Published"].map(str::to_owned)),
+                    ("Blocks", sides.each_ref().map(|(_, tours)| tours.len().to_string())),
+                    ("Vehicle cost", costs(|costs| costs.vehicles)),
+                    ("Deadhead cost", costs(|costs| costs.driving)),
+                    ("Waiting cost", costs(|costs| costs.waiting)),
+                    ("Total cost", costs(Breakdown::total)),
+                    ("Too tight", [0, published.tight_connections].map(|count| count.to_string())),
+                ] {
+                    ui.weak(name);
+                    cells.into_iter().for_each(|cell| drop(ui.label(cell)));
+                    ui.end_row();
+                }
+            })
+            .response
+            .on_hover_text(PRICING);
     });
     let all = || sides.iter().flat_map(|(_, tours)| tours);
     let (Some(first), Some(last)) = (all().map(|tour| tour.leaves).min(), all().map(|tour| tour.home).max()) else {

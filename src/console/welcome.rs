@@ -77,7 +77,7 @@ impl Welcome {
                         let mut choice = |name: &str, hint: &str, is_enabled: bool, is_default: bool| {
                             let line = ui.horizontal(|ui| {
                                 (
-                                    ui.add_enabled(is_enabled, Button::new(name).min_size(vec2(110.0, 26.0))),
+                                    ui.add_enabled(is_enabled, Button::new(name).min_size(vec2(124.0, 26.0))),
                                     ui.weak(hint),
                                 )
                                     .0

@@ -83,7 +83,7 @@ fn request_facts(scene: &Scene, request: &Event) -> Vec<String> {
         |carrier| format!("On board {carrier}"),
     );
     let deliveries = request.deliveries().iter().map(|delivery| {
-        format!("▼ {}: {} of it, {}", delivery.id, delivery.load, window(delivery.earliest, delivery.latest))
+        format!("▼ {}: load {}, {}", delivery.id, delivery.load, window(delivery.earliest, delivery.latest))
     });
     [format!("Load {}{needs}", request.load()), pickup].into_iter().chain(deliveries).collect()
 }

@@ -157,7 +157,7 @@ pub(crate) fn demo(kind: Kind) -> Case {
     let scenario = match kind {
         Kind::Roadside => parse_scenario("demo", include_bytes!("../../assets/demo.json"), &FeedOptions::default())
             .expect("the demo is a scenario"),
-        Kind::Freight => crate::freight::generate(crate::freight::Class::Benelux, 3, Some(36), Some(14)),
+        Kind::Freight => crate::freight::generate(crate::freight::Class::Benelux, 3, Some(26), Some(12)),
         Kind::Timetable => crate::timetable::regional_buses(),
     };
     Case::of(&scenario).expect("the demos are valid")

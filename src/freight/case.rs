@@ -227,7 +227,11 @@ impl Instance {
             let Some(tour) = route.and_then(|route| self.priced(unit, &route)) else {
                 let mut conflict =
                     Conflict::of_tour(ground, overrides, unit, &required, Some(self.why_not_together(unit, &required)));
-                let forbids = |rule: &Override| matches!(rule, Override::Forbid { event, to } if to == ground.unit_id(unit) && ground.task(event).is_some_and(|task| required.contains(&task)));
+                let is_required = |event: &str| ground.task(event).is_some_and(|task| required.contains(&task));
+                let forbids = |rule: &Override| match rule {
+                    Override::Forbid { event, to } => to == ground.unit_id(unit) && is_required(event),
+                    _ => false,
+                };
                 conflict.culprits.extend(overrides.iter().position(forbids));
                 return Err(conflict);
             };

@@ -260,7 +260,7 @@ fn week(rng: &mut fastrand::Rng, requests: usize, vehicles: usize) -> Scenario {
         let called = if rng.f64() < 0.6 {
             midnight.plus(-60 * rng.i64(7 * 60..16 * 60))
         } else {
-            event.release.plus(-60 * rng.i64(60..240))
+            event.release.plus(-60 * rng.i64(120..300))
         };
         event.cargo.iter_mut().for_each(|cargo| cargo.called = Some(called));
         scenario.events.push(Arc::new(event));

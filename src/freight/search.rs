@@ -27,11 +27,17 @@ const LONGEST_RUN: Work = 120_000;
 
 /// Good tours that the searches have come across, for the master.
 #[derive(Default)]
-pub struct Harvest(Mutex<(Vec<Column>, FxHashSet<(UnitIx, Route)>)>);
+pub struct Harvest(Mutex<Crop>);
+
+#[derive(Default)]
+struct Crop {
+    fresh: Vec<Column>,
+    known: FxHashSet<(UnitIx, Route)>,
+}
 
 impl Harvest {
     fn add(&self, tours: impl Iterator<Item = Column>) {
-        let (fresh, known) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let Crop { fresh, known } = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if known.len() > 100_000 {
             (*fresh, *known) = Default::default();
         }
@@ -39,7 +45,7 @@ impl Harvest {
     }
 
     pub fn take(&self) -> Vec<Column> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner).0)
+        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner).fresh)
     }
 }
 

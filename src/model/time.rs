@@ -158,6 +158,14 @@ impl From<Instant> for String {
     }
 }
 
+/// Rounded to the minute, such as "9 min" or "1 h 05".
+pub fn duration(seconds: Seconds) -> String {
+    match in_minutes(seconds).round() as i64 {
+        minutes @ 100.. => format!("{} h {:02}", minutes / 60, minutes % 60),
+        minutes => format!("{minutes} min"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -173,13 +181,5 @@ mod tests {
     #[test]
     fn an_instant_needs_an_offset() {
         assert!("2026-01-12T08:00:00".parse::<Instant>().unwrap_err().contains("offset"));
-    }
-}
-
-/// Rounded to the minute, such as "9 min" or "1 h 05".
-pub fn duration(seconds: Seconds) -> String {
-    match in_minutes(seconds).round() as i64 {
-        minutes @ 100.. => format!("{} h {:02}", minutes / 60, minutes % 60),
-        minutes => format!("{minutes} min"),
     }
 }

@@ -57,7 +57,7 @@ impl Ground {
     /// `None` if the contractor lacks a skill or a road.
     pub fn contract(&self, contractor: usize, task: TaskIx) -> Option<Fallback> {
         let firm = &self.scenario().contractors[contractor];
-        let start = firm.start(&self.scenario(), &self.scenario().events[task])?;
+        let start = firm.start(self.scenario(), &self.scenario().events[task])?;
         Some(Fallback {
             contractor: Some(contractor),
             start,

@@ -186,7 +186,7 @@ impl Strategy {
                     1.0,
                 )
             }
-            // The cardinality row is relaxed: every event earns the same prize, which is bisected until enough are served.
+            // The cardinality row is relaxed: every event earns the same prize, bisected until enough are served.
             Model::PrescribedCover if is_high_load => {
                 let mut costs: Vec<Cost> = network.jobs.iter().map(|job| job.lateness_cost(3600)).collect();
                 costs.sort_by(f64::total_cmp);

@@ -103,7 +103,8 @@ pub fn play(
         let next = week.next_plan_time();
         week.take_calls();
         if week.is_working_day() {
-            let is_choice = week.terms.breaks.night.is_some() && now.second_of_day() / HOUR == CHOICE_HOUR;
+            let is_choice =
+                week.terms.breaks.night.is_some() && now < week.last_day && now.second_of_day() / HOUR == CHOICE_HOUR;
             let case = week.case(is_choice).map_err(|cause| format!("at {now}: {cause}"))?;
             let ending = case.solve(&Run {
                 options,
@@ -212,7 +213,7 @@ impl Week {
                 ..unit
             })
         };
-        let keep_capacity = if is_choice && now < self.last_day { self.terms.keep_capacity } else { 0.0 };
+        let keep_capacity = if is_choice { self.terms.keep_capacity } else { 0.0 };
         let units = self.scenario.units.iter().zip(&self.logbooks).map(as_planned).collect();
         Ok(crate::desk::Footing::of(
             &Scenario {

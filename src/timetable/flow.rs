@@ -253,9 +253,9 @@ impl Flow {
         let (mut flows, mut prices) = (2.0 * self.arcs.iter_mut().map(|arc| arc.flow.restart()).sum::<f32>(), 0.0);
         for (node, ports) in self.nodes.iter_mut().zip(&mut self.ports) {
             flows += 3.0 * node.share.restart() + 2.0 * (node.pulls[0].restart() + node.pulls[1].restart());
-            for side in 0..2 {
+            for (side, port) in ports.iter_mut().enumerate() {
                 prices += node.prices[side].restart() / node.steps[side];
-                ports[side].price = node.prices[side].now;
+                port.price = node.prices[side].now;
             }
         }
         self.covers.iter_mut().for_each(|cover| cover[1] = cover[0]);
@@ -322,8 +322,8 @@ fn iterate(flow: &mut Flow, mix: [f32; 3]) {
                 mix,
             );
             covered = lanes(|lane| covered[lane] + share[lane]);
-            for side in 0..2 {
-                let (port, rent) = (&mut ports[side], if side == 0 { rents[group].now } else { Lanes::default() });
+            for (side, port) in ports.iter_mut().enumerate() {
+                let rent = if side == 0 { rents[group].now } else { Lanes::default() };
                 let reduced = lanes(|lane| node.pull_costs[side][lane] + rent[lane] - port.price[lane]);
                 let pulled = node.pulls[side]
                     .advance(lanes(|lane| positive(node.pulls[side].now[lane] - step * reduced[lane])), mix);

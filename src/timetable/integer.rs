@@ -50,7 +50,6 @@ pub fn solve(
     graph: &Graph,
     mut legs: Vec<Leg>,
     known: &[Block],
-
     budget: &Budget,
     mut on_plan: impl FnMut(Vec<Block>),
 ) -> Result<Option<Ticks>, SolverError> {

@@ -54,7 +54,9 @@ fn write_names<'a>(
             FontId::proportional(style(rank).1),
             palette.faint.gamma_multiply(0.8),
         );
-        let area = Rect::from_center_size(on_screen(projector, place), name.size());
+        // Depots and homes are often at a town's very centre.
+        let lift = if matches!(rank, Rank::City | Rank::Town) { 16.0 } else { 0.0 };
+        let area = Rect::from_center_size(on_screen(projector, place) - egui::vec2(0.0, lift), name.size());
         if taken.iter().all(|other| !other.intersects(area)) {
             taken.push(area.expand(6.0));
             painter.galley(area.min, name, palette.faint);

@@ -113,7 +113,11 @@ impl<'a> Layout<'a> {
         let dims = selected.is_some() && !outlook.is_bare && scene.focus.drag.is_none();
         let strength = |thing: Thing| if dims && !is_lit(thing) { DIMMED } else { 1.0 };
         let is_crowded = self.markers.len() > CROWD;
-        let radius = if is_crowded { 3.4 } else { 5.2 };
+        let radius = match scene.kind() {
+            _ if is_crowded => 3.4,
+            Kind::Freight => 4.4,
+            _ => 5.2,
+        };
 
         let mut units: Vec<UnitIx> = outlook.case.ground.units().filter(|&unit| scene.shows(unit)).collect();
         units.sort_by_cached_key(|&unit| is_lit(Thing::unit(unit)));
@@ -175,7 +179,6 @@ impl<'a> Layout<'a> {
             .filter(|_| named == usize::MAX)
             .map(|marker| Rect::from_center_size(marker.at, Vec2::splat(9.0)))
             .collect();
-        // Units are named before events, where there is no room for both.
         // Where many trips start, only the selected one is.
         front.retain(|marker| {
             scene.kind() != Kind::Timetable
@@ -183,6 +186,7 @@ impl<'a> Layout<'a> {
                 || Some(marker.thing) == selected
         });
         front.retain(|marker| marker.delivery.is_none() || is_lit(marker.thing));
+        // Units are named before events, where there is no room for both.
         front.sort_by_key(|marker| {
             (!is_lit(marker.thing), matches!(marker.thing, Thing::Event(_)), marker.delivery.is_some())
         });

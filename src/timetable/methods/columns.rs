@@ -75,6 +75,8 @@ struct Generation<'a> {
     depots: &'a Depots<'a>,
     master: Master<'a>,
     is_open: Vec<bool>,
+    /// Not from a known plan: that is a degenerate vertex, which the LP takes many rounds to leave.
+    may_stop_early: bool,
     budget: &'a Budget<'a>,
 }
 
@@ -108,7 +110,8 @@ impl Generation<'_> {
                 });
             }
             values.push(lp.value);
-            let has_stalled = !lp.is_confined
+            let has_stalled = self.may_stop_early
+                && !lp.is_confined
                 && values.iter().rev().nth(ROUNDS).is_some_and(|earlier| earlier - lp.value <= LEAST_PROGRESS);
             if has_stalled || self.master.add_columns(columns)? == 0 {
                 return Ok(Some(lp));
@@ -126,8 +129,13 @@ pub fn solve(
 ) -> Result<Option<Vec<Block>>, SolverError> {
     let (trips, mut fixed) = (graph.trip_count(), Vec::new());
     let depots = Depots { graph, restrictions: Restrictions::none(trips, graph.depot_count()) };
-    let mut generation =
-        Generation { master: Master::new(&depots)?, depots: &depots, is_open: vec![true; trips], budget };
+    let mut generation = Generation {
+        master: Master::new(&depots)?,
+        depots: &depots,
+        is_open: vec![true; trips],
+        may_stop_early: known.is_empty(),
+        budget,
+    };
     let dearest = |costs: &[Ticks]| costs.iter().copied().filter(|cost| cost.is_finite()).fold(0.0, Ticks::max);
     let longest = graph.links.iter().flatten().map(|link| link.cost).max().unwrap_or(0);
     let penalty = 4.0 * (dearest(&graph.pull_outs) + dearest(&graph.pull_ins) + Ticks::from(longest)) + 1.0;

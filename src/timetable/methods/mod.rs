@@ -38,7 +38,7 @@ pub fn run(scores: Scores, options: &Options, budget: &Budget) -> Result<(), Sol
     match options.method {
         Method::Mip => {
             scores.board.enter(Phase::IntegerProgram);
-            // HiGHS finds poor plans before it has solved the root, so the first that counts is one that beats the start.
+            // HiGHS finds poor plans before it has solved the root, so only one that beats the start counts.
             let offer = |blocks: &[Block]| {
                 if scores.offer(blocks) {
                     budget.end()

@@ -10,6 +10,9 @@ const IMPOSSIBLE: f32 = 1000.0;
 /// Scales the penalty for frequent assignments, as in Cordeau, Laporte and Mercier's search.
 const DIVERSITY: f64 = 0.015;
 
+/// After this many late plans in a row, the search goes back to the last one that was on time.
+const LONGEST_EXCURSION: usize = 25;
+
 /// A cost and a delay.
 type Score = [f64; 2];
 
@@ -125,8 +128,16 @@ pub fn run(scores: Scores, rng: &mut fastrand::Rng, budget: &Budget) {
     let mean_link: Ticks =
         scores.best().iter().map(|block| graph.cost(block) - graph.housing(block.depot, &block.trips)).sum::<Ticks>()
             / trips as f64;
+    let mut on_time = (0, search.blocks.clone());
     for iteration in (1..).take_while(|_| !budget.is_over()) {
+        if iteration > on_time.0 + LONGEST_EXCURSION {
+            search.blocks.clone_from(&on_time.1);
+            (0..vehicles).for_each(|vehicle| search.index(vehicle));
+        }
         let ([cost, delay], record) = (search.score(), scores.best_cost());
+        if delay == 0.0 {
+            on_time = (iteration, search.blocks.clone());
+        }
         if delay == 0.0 && cost < record {
             scores.offer(&search.blocks.iter().filter(|block| !block.trips.is_empty()).cloned().collect::<Vec<_>>());
         }
@@ -155,6 +166,12 @@ pub fn run(scores: Scores, rng: &mut fastrand::Rng, budget: &Budget) {
                     change = [0, 1].map(|part| change[part] + added[part] - savings[trip][part]);
                     (is_tabu, visited) =
                         (is_tabu || tabu_until[pair(trip, to)] > iteration, visited + visits[pair(trip, to)]);
+                }
+                // A vehicle's cost dwarfs any delay's price, so the fleet changes only for a plain gain.
+                let changes_fleet =
+                    partner.is_none() && (search.blocks[to].trips.is_empty() || search.blocks[from].trips.len() == 1);
+                if changes_fleet && (change[0] > 0.0 || change[1] > 0.0) {
+                    continue;
                 }
                 let (rise, is_record) =
                     (change[0] + delay_price * change[1], delay + change[1] < 1e-3 && cost + change[0] < record - 0.5);

@@ -1,54 +1,15 @@
 //! The command line, as a real process.
 
-use std::path::Path;
-use std::process::{Command, Output, Stdio};
+mod folder;
+mod kinds;
 
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use folder::{Folder, messages};
 use serde_json::{Value, json};
 
-const TWO_VANS: &str = include_str!("../fixtures/two-vans.json");
-
-struct Folder(tempfile::TempDir);
-
-impl Folder {
-    fn with(scenario: impl AsRef<[u8]>) -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        folder.write("in.json", scenario);
-        folder
-    }
-
-    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
-        std::fs::write(self.0.path().join(name), bytes).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.0.path().join(name)).unwrap_or_default()
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tourdesk"));
-        command
-            .args(line.split_whitespace())
-            .current_dir(self.0.path())
-            .env("TOURDESK_DATA_DIR", self.0.path())
-            .env_remove("DISPLAY")
-            .env_remove("WAYLAND_DISPLAY");
-        command
-    }
-
-    fn run(&self, line: &str) -> Output {
-        self.command(line).output().unwrap()
-    }
-
-    fn json(&self, line: &str) -> Value {
-        let output = self.run(line);
-        assert!(output.status.success(), "{}", messages(&output));
-        serde_json::from_slice(&output.stdout).unwrap()
-    }
-}
-
-fn messages(output: &Output) -> String {
-    String::from_utf8_lossy(&output.stderr).into_owned()
-}
+const TWO_VANS: &str = include_str!("../../fixtures/two-vans.json");
 
 fn changed(change: impl FnOnce(&mut Value)) -> String {
     let mut scenario = serde_json::from_str(TWO_VANS).unwrap();
@@ -316,7 +277,7 @@ fn tables_are_imported_solved_on_roads_and_exported() {
     let folder = Folder::with("");
     folder.write("calls.csv", "Nr;Name;Breite;Länge;Eingang\n=1+1;<b>Bold</b>;49,46;8,55;12.01.2026 07:50\n");
     folder.write("units.csv", "id,lat,lon,shift_start,shift_end\nU1,49.41,8.46,06:00,14:00\n");
-    folder.write("town.osm.pbf", include_bytes!("../fixtures/grid-town.osm.pbf"));
+    folder.write("town.osm.pbf", include_bytes!("../../fixtures/grid-town.osm.pbf"));
     assert!(folder.run("import --events calls.csv --units units.csv --time-zone Europe/Berlin --now 2026-01-12T08:20:00+01:00 --out in.json").status.success());
     assert!(folder.run("solve in.json --roads town.osm.pbf --out plan.json").status.success());
     assert_eq!(folder.run("check in.json plan.json").status.code(), Some(1), "by crow flight it costs something else");
