@@ -45,7 +45,7 @@ impl SolverTab {
         ui.separator();
         [Action::KeepImproving, Action::Stop, Action::Solve].into_iter().for_each(|action| action.button(ui, scene));
         if !scene.view.comparison.is_empty() {
-            ui.checkbox(&mut self.shows_comparison, "Show comparison");
+            ui.checkbox(&mut self.shows_comparison, "Comparison");
         }
     }
 
@@ -75,7 +75,7 @@ impl SolverTab {
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let view = scene.view;
         let is_comparison = self.shows_comparison && !view.comparison.is_empty();
-        Panel::left("solver figures").resizable(false).exact_size(if is_comparison { 270.0 } else { 245.0 }).show(
+        Panel::left("solver figures").resizable(false).exact_size(if is_comparison { 300.0 } else { 245.0 }).show(
             ui,
             |ui| {
                 ScrollArea::both()

@@ -84,7 +84,11 @@ impl Scenario {
         at_most("depots", depots.len(), MAX_DEPOTS)?;
         let size = |depot: &Depot| depot.vehicles.min(trips.len());
         at_most("vehicles", depots.iter().map(size).sum(), MAX_VEHICLES)?;
-        let now = trips.iter().map(|trip| trip.release).min().map_or(Instant::EPOCH, |first| first.plus(-1800));
+        let now = trips
+            .iter()
+            .map(|trip| trip.release)
+            .min()
+            .map_or(Instant::EPOCH, |first| first.plus(-1800).max(first.midnight()));
         let end = trips.iter().map(Event::arrival).fold(now, Instant::max);
         let units = depots.iter().flat_map(|depot| {
             (1..=size(depot)).map(move |number| Unit {

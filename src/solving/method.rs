@@ -46,7 +46,7 @@ pub enum Method {
     O1,
     /// Freight: heuristics first, then exact pricing, throughout
     O2,
-    /// Timetable: the time-space or connection network as an integer program, to its first plan (Pepin et al.)
+    /// Timetable: the time-space or connection network as an integer program (Pepin et al.)
     #[value(alias = "time-space-mip")]
     Mip,
     /// Timetable: subgradient steps on single-depot relaxations, each made into a plan

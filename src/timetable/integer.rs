@@ -5,6 +5,8 @@ use super::graph::{Block, Graph, Ticks, members};
 use crate::engine::{Budget, Mip, SolverError};
 use crate::model::TaskIx;
 
+const BARRIER_FROM: usize = 15_000;
+
 /// One depot's vehicle goes from one trip to the next; `None` is the depot.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Leg {
@@ -58,7 +60,7 @@ pub fn solve(
     legs.dedup();
     let (trips, depots, plain) = (graph.trip_count(), graph.depot_count(), Terms::plain(graph));
     // HiGHS is given no start: with one, its presolve can misprice it and end the search early.
-    let mut mip = Mip { integers: legs.len(), uses_barrier: known.is_empty(), ..Mip::default() };
+    let mut mip = Mip { integers: legs.len(), uses_barrier: legs.len() > BARRIER_FROM, ..Mip::default() };
     let (mut covers, mut balances, mut fleets) =
         (vec![Vec::new(); trips], vec![Vec::new(); trips * depots], vec![Vec::new(); depots]);
     for (column, &Leg { from, to, depot }) in legs.iter().enumerate() {

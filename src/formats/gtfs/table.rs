@@ -95,7 +95,8 @@ impl<'a> Feed<'a> {
         if let Some(missing) =
             columns.iter().find(|column| !header.is_empty() && !header.iter().any(|name| name == *column))
         {
-            return Err(InputError::on_line(&source, 1, format_args!("there is no column {missing}")));
+            let form = "a GTFS table is UTF-8, with commas, and starts with its columns' lower-case names";
+            return Err(InputError::on_line(&source, 1, format_args!("there is no column {missing}; {form}")));
         }
         let mut record = ByteRecord::new();
         while reader.read_byte_record(&mut record).map_err(|error| unreadable(&error))? {

@@ -95,7 +95,8 @@ fn errors_name_the_table_the_line_and_the_cause() {
         (
             "stop_times.txt",
             ["stop_sequence", "order"],
-            "feed.zip: stop_times.txt: line 1: there is no column stop_sequence",
+            "feed.zip: stop_times.txt: line 1: there is no column stop_sequence; a GTFS table is UTF-8, with commas, \
+             and starts with its columns' lower-case names",
         ),
         (
             "stop_times.txt",

@@ -1,6 +1,7 @@
 //! The paper's five heuristics. Each starts from its section 6.1: the single-depot plan, given to the depots.
 
 mod columns;
+mod connections;
 mod lagrangian;
 mod neighbourhoods;
 mod tabu;
@@ -9,11 +10,9 @@ mod time_space;
 #[cfg(test)]
 pub use self::columns::price;
 use super::Case;
-use super::chainer::Terms;
-use super::graph::{Block, Ticks};
-use super::integer;
+
 use super::solver::Scores;
-use crate::engine::{Budget, Phase, Problem, SolverError};
+use crate::engine::{Budget, Problem, SolverError};
 use crate::solving::{Method, Options};
 
 const MAX_LEGS: usize = 5_000_000;
@@ -36,21 +35,8 @@ pub fn refusal(method: Method, case: &Case) -> Option<String> {
 pub fn run(scores: Scores, options: &Options, budget: &Budget) -> Result<(), SolverError> {
     let (case, graph, rng) = (scores.case, scores.graph(), &mut fastrand::Rng::with_seed(options.seed));
     match options.method {
-        Method::Mip => {
-            scores.board.enter(Phase::IntegerProgram);
-            // HiGHS finds poor plans before it has solved the root, so only one that beats the start counts.
-            let offer = |blocks: &[Block]| {
-                if scores.offer(blocks) {
-                    budget.end()
-                }
-            };
-            if time_space::applies(case) {
-                return time_space::run(scores, budget, offer);
-            }
-            let legs = integer::legs_within(graph, &case.chainer, &Terms::plain(graph), Ticks::MAX, usize::MAX)
-                .unwrap_or_default();
-            integer::solve(graph, legs, &[], budget, |blocks| offer(&blocks))?;
-        }
+        Method::Mip if time_space::applies(case) => time_space::run(scores, budget)?,
+        Method::Mip => connections::run(scores, budget)?,
         Method::Lagrangian => lagrangian::run(scores, budget),
         Method::ColumnGeneration => {
             let known = if case.instance.restrictions().is_empty() { Vec::new() } else { scores.best() };

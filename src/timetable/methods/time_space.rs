@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::engine::{Budget, Mip, Problem, SolverError};
+use crate::engine::{Budget, Mip, Phase, Problem, SolverError};
 use crate::model::{Seconds, TaskIx};
 use crate::timetable::Case;
 use crate::timetable::chainer::Terms;
 use crate::timetable::construct::construct;
-use crate::timetable::graph::{Block, Deadheads, Ticks};
+use crate::timetable::graph::{Deadheads, Ticks};
 use crate::timetable::solver::Scores;
 
 const MAX_TRIPS: usize = 2_500;
@@ -55,7 +55,7 @@ fn idle_arcs(deadheads: &Deadheads) -> Vec<(usize, usize, Ticks)> {
 }
 
 /// The program decides each trip's depot. Within a depot the cheapest chains then follow exactly.
-pub fn run(scores: Scores, budget: &Budget, offer: impl Fn(&[Block])) -> Result<(), SolverError> {
+pub fn run(scores: Scores, budget: &Budget) -> Result<(), SolverError> {
     let (graph, arcs) = (scores.graph(), idle_arcs(&scores.case.instance.ground.deadheads));
     let (trips, depots) = (graph.trip_count(), graph.depot_count());
     let mut mip = Mip { uses_barrier: true, ..Mip::default() };
@@ -101,7 +101,8 @@ pub fn run(scores: Scores, budget: &Budget, offer: impl Fn(&[Block])) -> Result<
             .collect();
         construct(graph, &mut scores.case.chainer.clone(), Terms { allowed, ..Terms::plain(graph) })
             .iter()
-            .for_each(|blocks| offer(blocks));
+            .for_each(|blocks| _ = scores.offer(blocks));
     };
+    scores.board.enter(Phase::IntegerProgram);
     mip.solve(budget, read).map(drop)
 }
