@@ -127,7 +127,7 @@ impl Highs {
         checked(unsafe { Highs_setStringOptionValue(self.raw(), name.as_ptr(), value.as_ptr()) }, "set an option")
     }
 
-    pub fn column_count(&self) -> usize {
+    fn column_count(&self) -> usize {
         unsafe { Highs_getNumCol(self.raw()) as usize }
     }
 

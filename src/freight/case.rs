@@ -38,7 +38,7 @@ impl Ground {
     }
 
     /// The route of a vehicle that is kept without work. No real stop has its index.
-    pub fn standby_route() -> [StopIx; 1] {
+    fn standby_route() -> [StopIx; 1] {
         [StopIx::new(u16::MAX.into())]
     }
 

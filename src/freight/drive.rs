@@ -52,7 +52,7 @@ pub struct Duty<T = ()> {
     pub time: f64,
     pub cost: Cost,
     /// The driving that today's minimum has paid for already.
-    pub prepaid: f64,
+    prepaid: f64,
     pub trail: T,
 }
 

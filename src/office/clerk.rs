@@ -421,7 +421,10 @@ impl Clerk {
                 return Err(unwritable("that would destroy the open shift".to_owned()));
             }
             Some(bytes) => formats::write_atomically(path, &bytes).map_err(|error| unwritable(error.to_string()))?,
-            None => self.save_as(path).map_err(|error| error.to_string())?,
+            None => {
+                self.save_as(path).map_err(|error| error.to_string())?;
+                self.keep_plan();
+            }
         }
         Ok(Notice::new(Tone::Done, format!("Saved {}", path.display())))
     }

@@ -14,7 +14,7 @@ pub struct Road {
     pub forward: bool,
     pub backward: bool,
     /// Its junctions are slip roads, which cost no time.
-    pub is_free_flowing: bool,
+    is_free_flowing: bool,
 }
 
 /// The most specific access tag decides.

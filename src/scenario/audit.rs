@@ -101,7 +101,9 @@ fn is_obeyed(rule: &Override, tours: &[ProposedTour], serves: impl Fn(&str, &str
             let mut carriers = tours.filter(|tour| tour.events.iter().any(|event| events.contains(event)));
             carriers.all(|tour| tour.events.windows(2).any(|pair| pair == events))
         }
-        Override::Head { unit, events } => tours.any(|tour| tour.unit == *unit && tour.events.starts_with(events)),
+        Override::Head { unit, events } => {
+            events.is_empty() || tours.any(|tour| tour.unit == *unit && tour.events.starts_with(events))
+        }
         Override::Lock { unit, events } => {
             tours.find(|tour| tour.unit == *unit).map_or(&[][..], |tour| &tour.events) == events
         }

@@ -1,6 +1,8 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Command as Process, Stdio};
 
+use serde_json::json;
+
 use super::*;
 use crate::desk::{Command, Desk, Edit};
 
@@ -124,4 +126,37 @@ fn a_shift_of_format_version_1_opens() {
     let expected: Scenario = serde_json::from_str(include_str!("../../fixtures/shift-v1-result.json")).unwrap();
     assert_eq!(desk.scenario(), &expected);
     assert!(saved.plan.is_some() && desk.next_undo().is_some());
+}
+
+#[test]
+fn shifts_of_format_version_2_open() {
+    let replayed = |bytes: &[u8]| {
+        let (_folder, path) = new_shift();
+        std::fs::write(&path, bytes).unwrap();
+        let saved = Store::open(&path).unwrap().1;
+        let mut desk = Desk::new(saved.scenario);
+        saved.entries.iter().for_each(|entry| drop(desk.apply(&entry.command).unwrap()));
+        assert!(saved.plan.is_some() && desk.next_undo().is_some());
+        desk.scenario().clone()
+    };
+    let edited = |text: &str, edit: &dyn Fn(&mut serde_json::Value)| {
+        let mut file = serde_json::from_str(text).unwrap();
+        edit(&mut file);
+        crate::formats::parse_case("", file.to_string().as_bytes(), Default::default()).unwrap().whole_scenario()
+    };
+    let freight = edited(include_str!("../../fixtures/two-lorries.json"), &|file| {
+        file["requests"].as_array_mut().unwrap().remove(2);
+        file["overrides"] = json!([{"kind": "head", "unit": "own", "events": ["bricks", "fruit"]}]);
+    });
+    assert_eq!(replayed(include_bytes!("../../fixtures/shift-v2-freight.tourdesk")), freight);
+    let timetable = edited(include_str!("../../fixtures/two-depots.json"), &|file| {
+        file["trips"][3]["departure"] = json!("2026-01-13T08:50:00+01:00");
+        file["trips"][3]["arrival"] = json!("2026-01-13T09:20:00+01:00");
+        file["overrides"] = json!([
+            {"kind": "head", "unit": "west-1", "events": ["out"]},
+            {"kind": "forbid", "event": "school", "to": "east"}
+        ]);
+    });
+    let replayed = replayed(include_bytes!("../../fixtures/shift-v2-timetable.tourdesk"));
+    assert_eq!(crate::formats::scenario_to_json(&replayed), crate::formats::scenario_to_json(&timetable));
 }

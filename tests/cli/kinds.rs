@@ -67,7 +67,8 @@ fn a_generated_timetable_costs_the_same_as_json_as_inp_and_imported_again() {
         assert!(folder.run(line).status.success(), "{line}");
     }
     let [a, b, c] = ["a.json", "b.inp", "c.json"].map(|file| solved(&folder, file)["cost"].as_f64().unwrap());
-    assert!((a - b).abs() < 1e-6 && b == c, "{a} {b} {c}");
+    // An .inp file rounds the cost of each leg, and a trip has at most two.
+    assert!((a - b).abs() <= 40.0 && b == c, "{a} {b} {c}");
 }
 
 #[test]
@@ -76,4 +77,11 @@ fn a_generated_week_is_simulated_the_same_twice() {
     let [first, second] = [(); 2].map(|()| folder.json("simulate in.json --replan-work 2"));
     assert_eq!((&first["cost"], &first["visits"]), (&second["cost"], &second["visits"]));
     assert!(first["visits"].as_array().unwrap().len() >= 20 && first["days"].as_array().unwrap().len() >= 5);
+}
+
+#[test]
+fn an_idle_vehicle_obeys_an_empty_head() {
+    let mut scenario: Value = serde_json::from_str(TWO_LORRIES).unwrap();
+    scenario["overrides"] = json!([{"kind": "head", "unit": "spare", "events": []}]);
+    assert_eq!(solved(&Folder::with(scenario.to_string()), "in.json")["tours"].as_array().unwrap().len(), 1);
 }

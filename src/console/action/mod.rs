@@ -142,8 +142,8 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
     ),
 ];
 
-pub const FOR_EVENT: [Action; 9] = [Accept, NextStatus, Reject, Give, Declined, Chain, Lift, Edit, CancelEvent];
-pub const FOR_UNIT: [Action; 8] = [Accept, NextStatus, AcceptTour, Lock, SendHome, OutOfService, Lift, Edit];
+const FOR_EVENT: [Action; 9] = [Accept, NextStatus, Reject, Give, Declined, Chain, Lift, Edit, CancelEvent];
+const FOR_UNIT: [Action; 8] = [Accept, NextStatus, AcceptTour, Lock, SendHome, OutOfService, Lift, Edit];
 
 pub fn all() -> impl Iterator<Item = Action> {
     MENUS.into_iter().flat_map(|(_, sections)| sections).flat_map(|section| section.iter().copied())

@@ -36,7 +36,7 @@ pub fn attribution() -> Attribution {
 }
 
 /// Counts how many of the tiles asked for in a frame were there.
-pub struct Counted {
+struct Counted {
     tiles: HttpTiles,
     url: String,
     hits: usize,

@@ -201,7 +201,7 @@ impl<'a> Draft<'a> {
     }
 
     /// The cheapest place for `block` in one tour, if it is cheaper than `limit`.
-    pub fn best_slot_in(&mut self, unit: UnitIx, block: &[TaskIx], mut limit: Cost) -> Option<Slot> {
+    fn best_slot_in(&mut self, unit: UnitIx, block: &[TaskIx], mut limit: Cost) -> Option<Slot> {
         let (network, task, mut best) = (&*self.instance.network, block[0], None);
         let (job, vehicle) = (&network.jobs[task], &network.vehicles[unit]);
         self.work += 12;
