@@ -55,14 +55,18 @@ pub fn plot(name: &str, grid: Color32, x_unit: &'static str) -> Plot<'static> {
         .y_axis_min_width(44.0)
         .x_grid_spacer(|input| round_marks(input, 6.0))
         .grid_color(grid)
-        .legend(Legend::default())
 }
 
+/// Several traces get no legend, which would hide their curves: the table beside them has their colours.
 pub fn show(ui: &mut Ui, scene: &mut Scene, traces: &[Arc<Trace>]) {
     let palette = scene.palette;
     let marker = scene.focus.moment.as_ref().map(|moment| moment.seconds);
     let is_single = traces.len() == 1;
     let name = |trace: &Trace, single: &str| if is_single { single.to_owned() } else { trace.method.to_string() };
+    let frame = |name| {
+        let plot = plot(name, palette.line, " s");
+        if is_single { plot.legend(Legend::default()) } else { plot }
+    };
     let finish = |plot: &mut PlotUi| {
         marker.into_iter().for_each(|seconds| plot.vline(VLine::new("", seconds).color(palette.warning)));
         plot.pointer_coordinate().filter(|_| plot.response().is_pointer_button_down_on())
@@ -77,41 +81,28 @@ pub fn show(ui: &mut Ui, scene: &mut Scene, traces: &[Arc<Trace>]) {
         let variable = (best - scene.view.outlook().plan.breakdown.vehicles).max(0.0);
         let bound = ends().filter_map(|last| last.lower_bound).fold(best - 0.2 * variable, f64::max);
         let room = (0.06 * variable).max(1.5 * (worst - bound)).clamp(1.0, 1.0 + 0.6 * variable);
-        let values = plot("values", palette.line, " s").y_grid_spacer(|input| round_marks(input, 4.0)).show(
-            &mut columns[0],
-            |plot| {
-                for (number, trace) in traces.iter().enumerate() {
-                    let colour = |single| if is_single { single } else { palette.series(number) };
-                    plot.line(curve(name(trace, "best plan (IP)"), trace, COST, colour(palette.accent)));
+        let values = frame("values").y_grid_spacer(|input| round_marks(input, 4.0)).show(&mut columns[0], |plot| {
+            for (number, trace) in traces.iter().enumerate() {
+                let colour = |single| if is_single { single } else { palette.series(number) };
+                plot.line(curve(name(trace, "best plan (IP)"), trace, COST, colour(palette.accent)));
+                plot.line(
+                    curve(name(trace, "proved bound"), trace, |progress| progress.lower_bound, colour(palette.good))
+                        .style(if is_single { LineStyle::Solid } else { LineStyle::dashed_loose() }),
+                );
+                if is_single {
                     plot.line(
-                        curve(
-                            name(trace, "proved bound"),
-                            trace,
-                            |progress| progress.lower_bound,
-                            colour(palette.good),
-                        )
-                        .style(if is_single {
-                            LineStyle::Solid
-                        } else {
-                            LineStyle::dashed_loose()
-                        }),
+                        curve("master LP".to_owned(), trace, |progress| progress.lp_value, palette.faint).width(1.0),
                     );
-                    if is_single {
-                        plot.line(
-                            curve("master LP".to_owned(), trace, |progress| progress.lp_value, palette.faint)
-                                .width(1.0),
-                        );
-                    }
                 }
-                if best.is_finite() {
-                    plot.set_plot_bounds_y(bound - 0.6 * room..=best + room);
-                    plot.set_auto_bounds([true, false]);
-                }
-                finish(plot)
-            },
-        );
+            }
+            if best.is_finite() {
+                plot.set_plot_bounds_y(bound - 0.6 * room..=best + room);
+                plot.set_auto_bounds([true, false]);
+            }
+            finish(plot)
+        });
         let decades = |_| (-3..=2).map(|decade| GridMark { value: f64::from(decade), step_size: 2.0 }).collect();
-        let gaps = plot("gaps", palette.line, " s")
+        let gaps = frame("gaps")
             .include_y(2.0)
             .include_y(-2.0)
             .y_grid_spacer(decades)

@@ -75,6 +75,7 @@ impl SolverTab {
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let view = scene.view;
         let is_comparison = self.shows_comparison && !view.comparison.is_empty();
+        let with_ranking = ui.available_rect_before_wrap();
         Panel::left("solver figures").resizable(false).exact_size(if is_comparison { 300.0 } else { 245.0 }).show(
             ui,
             |ui| {
@@ -83,7 +84,7 @@ impl SolverTab {
                     .show(ui, |ui| if is_comparison { ranking(ui, scene) } else { figures(ui, scene) });
             },
         );
-        self.chart = ui.available_rect_before_wrap();
+        self.chart = if is_comparison { with_ranking } else { ui.available_rect_before_wrap() };
         chart::show(ui, scene, if is_comparison { &view.comparison } else { std::slice::from_ref(&view.trace) });
     }
 
@@ -143,9 +144,8 @@ fn ranking(ui: &mut Ui, scene: &Scene) {
     Grid::new("ranking").spacing([8.0, 2.0]).show(ui, |ui| {
         ["Method", "Cost", "Gap", "Time"].into_iter().for_each(|name| drop(ui.weak(name)));
         ui.end_row();
-        for (number, (trace, last)) in
-            scene.view.comparison.iter().filter_map(|trace| Some((trace, trace.last()?))).enumerate()
-        {
+        for (number, trace) in scene.view.comparison.iter().enumerate() {
+            let Some(last) = trace.last() else { continue };
             ui.label(RichText::new(trace.method.to_string()).color(scene.palette.series(number)));
             ui.label(format!("{:.1}", last.cost));
             ui.label(last.gap().map_or("–".to_owned(), |gap| format!("{:.2}%", 100.0 * gap)));
