@@ -199,6 +199,7 @@ impl OfficeForm {
             time_zone: Some(self.time_zone.trim().to_owned()).filter(|zone| !zone.is_empty()),
             traffic_profile: self.rush_hours.iter().map(RushRow::read).collect::<Result<_, _>>()?,
             problems,
+            waiting_places: self.seen.office.waiting_places.clone(),
         };
         let wanted = Scenario { office, ..self.seen.clone() };
         wanted.validate()?;

@@ -247,6 +247,7 @@ pub fn activity(scene: &Scene, unit: UnitIx) -> String {
     match &state.crews[unit].activity {
         Activity::Driving { job: Some(job), eta, .. } => format!("en route to {job}, there at {}", at(*eta)),
         Activity::Driving { .. } => "driving home".to_owned(),
+        Activity::Moving { post, eta, .. } => format!("moving to {}, there at {}", post.name, at(*eta)),
         Activity::Towing { job, .. } if state.is_towing_to_nowhere(unit) => format!("towing {job}"),
         Activity::OnScene { job } => format!("on scene at {job}"),
         Activity::Towing { job, eta, .. } => format!("towing {job}, there at {}", at(*eta)),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{Crew, Entry, Job, JobProgress, Milestone, Patch, Refusal, Role, Script, State};
+use super::{Crew, Entry, Job, JobProgress, Milestone, Move, Patch, Refusal, Role, Script, State};
 use crate::kinds::scenario::{Contractor, Event, Unit};
 use crate::model::{Cost, Override, Seconds};
 use crate::travel::Travel;
@@ -56,6 +56,9 @@ pub enum Change {
         seconds: Seconds,
         empty_cost: Cost,
     },
+    MoveEnded(Box<Move>),
+    /// An undo has sent the unit on its way again.
+    MoveResumed(Box<Move>),
     Terms(Patch),
     Course(Patch),
     Script(Arc<Script>),
@@ -79,6 +82,9 @@ pub fn between(old: &State, new: &State) -> Vec<Change> {
     compare_overrides(&old.scenario.overrides, &new.scenario.overrides, &mut changes);
     compare_units(old, new, &mut changes);
     compare_contractors(&old.scenario.contractors, &new.scenario.contractors, &mut changes);
+    if !Arc::ptr_eq(&old.moves, &new.moves) {
+        compare_moves(&old.moves, &new.moves, &mut changes);
+    }
 
     let seconds = new.totals.driven - old.totals.driven;
     let empty_cost = new.totals.empty_driving - old.totals.empty_driving;
@@ -184,6 +190,18 @@ fn compare_contractors(old: &[Contractor], new: &[Contractor], changes: &mut Vec
     }
 }
 
+fn compare_moves(old: &[Move], new: &[Move], changes: &mut Vec<Change>) {
+    let shared = old.iter().zip(new).take_while(|(before, after)| before == after).count();
+    let old = &old[shared..];
+    let new = &new[shared..];
+    for resumed in old.iter().filter(|ended| !new.contains(ended)) {
+        changes.push(Change::MoveResumed(Box::new(resumed.clone())));
+    }
+    for ended in new.iter().filter(|ended| !old.contains(ended)) {
+        changes.push(Change::MoveEnded(Box::new(ended.clone())));
+    }
+}
+
 impl State {
     pub(super) fn apply(&mut self, entry: &Entry) -> Result<(), Refusal> {
         self.scenario.now = entry.clock;
@@ -234,6 +252,8 @@ impl State {
                 self.totals.driven += seconds;
                 self.totals.empty_driving += empty_cost;
             }
+            Change::MoveEnded(ended) => Arc::make_mut(&mut self.moves).push((**ended).clone()),
+            Change::MoveResumed(resumed) => Arc::make_mut(&mut self.moves).retain(|ended| ended != &**resumed),
             Change::Terms(patch) => {
                 let terms = patch.forced_on("terms", &self.scenario.terms())?;
                 self.scenario.set_terms(terms);

@@ -80,6 +80,8 @@ pub enum Command {
     Inject(Happening),
     /// The contractor that was offered this job has not answered in time.
     Lapse(String),
+    /// This unit's move is over, although it has not said so.
+    LapseMove(String),
     /// Nothing but time has passed.
     Tick,
     /// Other travel times from here on.
@@ -123,6 +125,14 @@ pub enum Report {
     AtHome {
         unit: String,
     },
+    /// The unit will reach its waiting place later than was expected.
+    MoveDelayed {
+        unit: String,
+        eta: Instant,
+    },
+    AtPost {
+        unit: String,
+    },
     InService {
         unit: String,
         in_service: bool,
@@ -153,6 +163,7 @@ impl Command {
             Self::Report(
                 Report::GoingHome { unit, .. }
                 | Report::AtHome { unit }
+                | Report::AtPost { unit }
                 | Report::BreakStart { unit, .. }
                 | Report::BreakEnd { unit },
             ) => {
@@ -205,6 +216,7 @@ impl State {
                 Ok("The simulation begins".to_owned())
             }
             Command::Lapse(job) => self.lapse(job),
+            Command::LapseMove(unit) => self.lapse_move(unit),
             Command::Cue => self.play_cue(),
             Command::Inject(happening) => self.inject(happening),
             Command::Travel(travel) => {

@@ -33,7 +33,7 @@ pub struct Figures {
 /// What the figures need beyond the jobs that are on the desk.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Totals {
-    /// The cost of driving that served nobody: home, and toward jobs that were taken away.
+    /// The cost of driving that served nobody: home, to waiting places, and toward jobs that were taken away.
     pub empty_driving: Cost,
     pub driven: Seconds,
     archived: Arc<Tally>,
@@ -91,6 +91,7 @@ impl Tally {
 impl State {
     /// Returns the ids of the jobs that leave the desk.
     pub(super) fn archive(&mut self, before: Instant) -> FxHashSet<String> {
+        Arc::make_mut(&mut self.moves).retain(|ended| ended.arrived >= before);
         let mut archived = FxHashSet::default();
         for job in std::mem::take(&mut self.jobs) {
             if job.ended_at().is_some_and(|ended| ended < before) {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::refusal::quoted;
 use super::{Patch, Refusal, State};
-use crate::kinds::scenario::{Contractor, Event, Unit};
+use crate::kinds::scenario::{Contractor, Event, Post, Unit};
 use crate::model::{JobStatus, Minutes, Override};
 
 /// A suggestion as the dispatcher saw it.
@@ -92,6 +92,19 @@ pub enum Gesture {
     MoreTime {
         event: String,
         minutes: Minutes,
+    },
+    /// Sends an idle unit to a waiting place. It sets out at once.
+    Move {
+        unit: String,
+        post: Post,
+    },
+    /// The unit waits where it has got to.
+    CallOffMove {
+        unit: String,
+    },
+    /// Turns down a suggestion to move the unit.
+    DismissMove {
+        unit: String,
     },
     /// A new unit, or one that comes back.
     LogOn(Box<Unit>),
@@ -208,6 +221,9 @@ impl State {
             Gesture::Cancel { event, seen } => self.cancel_as_seen(&event, seen),
             Gesture::EditUnit { id, patch } => self.edit_unit(&id, &patch),
             Gesture::MoreTime { event, minutes } => self.allow_more_time(&event, minutes),
+            Gesture::Move { unit, post } => self.start_move(&unit, post),
+            Gesture::CallOffMove { unit } => self.call_off_move(&unit),
+            Gesture::DismissMove { unit } => self.dismiss_move(&unit),
             Gesture::LogOn(unit) => self.log_on(&unit),
             Gesture::LogOff(unit) => self.log_off(&unit),
             Gesture::AddContractor(contractor) => self.add_contractor(*contractor),

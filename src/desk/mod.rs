@@ -13,6 +13,8 @@ mod entry;
 mod figures;
 mod gesture;
 mod job;
+mod move_suggestions;
+mod moves;
 mod on_scene;
 mod orders;
 mod outlook;
@@ -39,6 +41,8 @@ pub use self::entry::{Entry, Role};
 pub use self::figures::{Figures, Totals};
 pub use self::gesture::{Acceptance, Gesture};
 pub use self::job::{Job, JobProgress, JobSearch, Milestone, Visit};
+pub use self::move_suggestions::MoveSuggestion;
+pub use self::moves::Move;
 pub use self::outlook::{Commitment, Outlook, Suggestion};
 pub use self::patch::{Clash, Patch};
 pub use self::planning::{Flag, PlanningCase};
@@ -48,6 +52,7 @@ pub use self::state::{Activity, Crew, Jam, Mode, State};
 pub use self::tracking::{Fix, Sighting};
 use self::undo::UndoLists;
 pub use self::undo::{Topic, UndoStep};
+pub use crate::kinds::scenario::Post;
 use crate::kinds::scenario::Scenario;
 use crate::model::Instant;
 use crate::travel::Travel;
@@ -176,7 +181,7 @@ impl Desk {
         self.state.track(sighting);
     }
 
-    /// Lets go of the jobs that ended before `before`. The figures still count them.
+    /// Lets go of the jobs and moves that ended before `before`. The figures still count them.
     pub fn archive(&mut self, before: Instant) {
         let archived = self.state.archive(before);
         self.undo.forget_jobs(&archived);

@@ -121,10 +121,14 @@ impl State {
         Ok(format!("; {} {} open again", jobs.join(", "), if jobs.len() == 1 { "is" } else { "are" }))
     }
 
-    /// After every command: a unit whose job is taken away stops, and each planned job gets the status of its order.
+    /// After every command: a unit stops if its job is taken away or its move is overtaken, and each planned job gets
+    /// the status of its order.
     pub(super) fn reconcile(&mut self) {
         self.list_planned_events();
         for unit in self.units() {
+            if self.is_move_overtaken(unit) {
+                self.halt(unit);
+            }
             let Activity::Driving { job: Some(id), to, .. } = &self.crews[unit].activity else { continue };
             let is_wanted = self.orders(unit).first() == Some(id) && !self.scenario.units[unit].out_of_service;
             let is_still_there = self.event(id).is_some_and(|event| event.position == *to);

@@ -45,6 +45,10 @@ pub enum Refusal {
     NotDriving(String),
     #[error("{0} is out of service.")]
     OutOfService(String),
+    #[error("{unit} cannot be moved: {cause}.")]
+    NotIdle { unit: String, cause: String },
+    #[error("{0} is not on its way to a waiting place.")]
+    NotMoving(String),
 
     #[error("Not possible: {0}.")]
     Impossible(String),

@@ -27,6 +27,8 @@ impl State {
                 self.come_home(self.unit(unit)?)?;
                 Ok(format!("{unit} is home"))
             }
+            Report::MoveDelayed { unit, eta } => self.delay_move(unit, *eta),
+            Report::AtPost { unit } => self.reach_post(unit),
             Report::InService { unit, in_service: true } => {
                 let details = self.unit_mut(self.unit(unit)?);
                 details.out_of_service = false;
@@ -180,6 +182,7 @@ impl State {
 
     /// Ends a drive that serves nobody. A matrix knows no places on the way, so there the unit drives on to the end.
     pub fn halt(&mut self, unit: UnitIx) {
+        self.cut_move_short(unit);
         let Activity::Driving { to, departed, eta, .. } = self.crews[unit].activity else { return };
         let now = self.now();
         let (place, stops_at) =

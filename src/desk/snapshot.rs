@@ -41,6 +41,10 @@ impl State {
         match &self.crews[unit].activity {
             Activity::Idle => (self.now(), position),
             Activity::Driving { to, eta, .. } => (*eta, *to),
+            Activity::Moving { .. } if self.scenario.travel.knows_any_place() => {
+                (self.now(), self.position(unit, self.now()))
+            }
+            Activity::Moving { post, eta, .. } => (self.now().max(*eta), post.place),
             Activity::OnBreak { until, .. } if *until > self.now() => (*until, position),
             Activity::OnBreak { .. } => (soonest, position),
             Activity::OnScene { .. } => match job.map(|job| &job.event).filter(|event| event.tow.is_some()) {

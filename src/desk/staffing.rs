@@ -43,7 +43,7 @@ impl State {
 
     pub(super) fn push_unit(&mut self, details: Arc<Unit>) {
         self.scenario.units.push(details);
-        self.crews.push(Arc::new(Crew { activity: Activity::Idle, idle_since: self.now() }));
+        self.crews.push(Arc::new(Crew::idle(self.now())));
         self.fixes.push(None);
     }
 

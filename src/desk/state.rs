@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Author, Cue, Fix, Job, JobProgress, Milestone, Refusal, Script, Totals};
-use crate::kinds::scenario::{Event, MAX_EVENTS, Scenario, Unit};
+use super::{Author, Cue, Fix, Job, JobProgress, Milestone, Move, Refusal, Script, Totals};
+use crate::kinds::scenario::{Event, MAX_EVENTS, Post, Scenario, Unit};
 use crate::model::{Instant, Place, Seconds, UnitIx, whole_seconds};
 use crate::travel::NO_WAY;
 
@@ -38,6 +38,16 @@ pub enum Activity {
         since: Instant,
         eta: Instant,
     },
+    /// Like driving, but to a waiting place, and free for calls all the way.
+    Moving {
+        post: Post,
+        origin: Place,
+        departed: Instant,
+        /// The arrival as it was expected on setting out. Unlike `eta`, it does not follow the unit's positions.
+        due: Instant,
+        since: Instant,
+        eta: Instant,
+    },
     OnScene {
         job: String,
     },
@@ -59,9 +69,26 @@ pub enum Activity {
 impl Activity {
     pub fn job(&self) -> Option<&str> {
         match self {
-            Self::Idle | Self::OnBreak { .. } => None,
+            Self::Idle | Self::Moving { .. } | Self::OnBreak { .. } => None,
             Self::Driving { job, .. } => job.as_deref(),
             Self::OnScene { job } | Self::Towing { job, .. } => Some(job),
+        }
+    }
+
+    /// Whether the unit is only waiting for its next job, where it stands or on its way to a waiting place.
+    pub fn is_between_jobs(&self) -> bool {
+        matches!(self, Self::Idle | Self::Moving { .. })
+    }
+
+    /// What is left of the drive, if the unit is on the road.
+    pub fn drive(&self) -> Option<Drive> {
+        match *self {
+            Self::Driving { to, departed, since, eta, .. }
+            | Self::Towing { to, departed, since, eta, .. }
+            | Self::Moving { post: Post { place: to, .. }, departed, since, eta, .. } => {
+                Some(Drive { to, departed, since, eta })
+            }
+            Self::Idle | Self::OnScene { .. } | Self::OnBreak { .. } => None,
         }
     }
 
@@ -71,11 +98,29 @@ impl Activity {
     }
 }
 
+/// What every activity on the road has. The unit was at its position at `since`.
+#[derive(Clone, Copy)]
+pub struct Drive {
+    pub to: Place,
+    pub departed: Instant,
+    pub since: Instant,
+    pub eta: Instant,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Crew {
     pub activity: Activity,
     /// When it last became idle.
     pub idle_since: Instant,
+    /// When it was last sent to a waiting place, or a suggestion to do so was dismissed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_move: Option<Instant>,
+}
+
+impl Crew {
+    pub(super) fn idle(since: Instant) -> Self {
+        Self { activity: Activity::Idle, idle_since: since, last_move: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -113,11 +158,14 @@ pub struct State {
     /// What the simulator has in store. The planner never sees it.
     pub script: Option<Arc<Script>>,
     pub totals: Totals,
+    /// Those that are over, in the order in which they ended. Older ones are archived like jobs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub moves: Arc<Vec<Move>>,
 }
 
 impl State {
     pub(super) fn new(scenario: Scenario) -> Self {
-        let crew = Arc::new(Crew { activity: Activity::Idle, idle_since: scenario.now });
+        let crew = Arc::new(Crew::idle(scenario.now));
         let mut state = Self {
             began: scenario.now,
             jobs: Vec::new(),
@@ -127,6 +175,7 @@ impl State {
             course: Course::default(),
             script: None,
             totals: Totals::default(),
+            moves: Arc::default(),
             scenario,
         };
         for event in state.scenario.events.clone() {
@@ -272,11 +321,7 @@ impl State {
     /// Where the unit is at a time not long after the state's own.
     pub fn position(&self, unit: UnitIx, clock: Instant) -> Place {
         let from = self.scenario.units[unit].position;
-        let (Activity::Driving { to, since, eta, .. } | Activity::Towing { to, since, eta, .. }) =
-            self.crews[unit].activity
-        else {
-            return from;
-        };
+        let Some(Drive { to, since, eta, .. }) = self.crews[unit].activity.drive() else { return from };
         if self.is_towing_to_nowhere(unit) {
             return from;
         }

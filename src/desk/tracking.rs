@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::state::Drive;
 use super::{Activity, State};
 use crate::model::{Instant, Place, UnitIx};
 
@@ -48,9 +49,7 @@ impl State {
     /// What it comes to that the unit was at `place` at the time `since`. It changes nothing yet.
     pub fn sighting(&self, unit: UnitIx, place: Place, since: Instant, fix: Fix) -> Sighting {
         let mut sighting = Sighting { unit, place, since, fix, eta: None, is_heartbeat: false };
-        if let Activity::Driving { to, departed, .. } | Activity::Towing { to, departed, .. } =
-            self.crews[unit].activity
-        {
+        if let Some(Drive { to, departed, .. }) = self.crews[unit].activity.drive() {
             // A place from before the drive is where the drive began.
             sighting.since = since.max(departed);
             sighting.eta = self.drive_time_from(unit, place, to).map(|rest| sighting.since.plus(rest));
@@ -60,10 +59,7 @@ impl State {
 
     /// A sign of life that leaves the unit, and any drive of it, as they are. It changes nothing yet.
     pub fn heartbeat(&self, unit: UnitIx, fix: Fix) -> Sighting {
-        let since = match self.crews[unit].activity {
-            Activity::Driving { since, .. } | Activity::Towing { since, .. } => since,
-            _ => fix.alive,
-        };
+        let since = self.crews[unit].activity.drive().map_or(fix.alive, |drive| drive.since);
         Sighting { unit, place: self.scenario.units[unit].position, since, fix, eta: None, is_heartbeat: true }
     }
 
@@ -80,8 +76,9 @@ impl State {
         }
         self.fixes[unit] = Some(sighting.fix);
         self.place(unit, sighting.place);
-        if let Activity::Driving { since, eta, .. } | Activity::Towing { since, eta, .. } =
-            &mut self.crew_mut(unit).activity
+        if let Activity::Driving { since, eta, .. }
+        | Activity::Towing { since, eta, .. }
+        | Activity::Moving { since, eta, .. } = &mut self.crew_mut(unit).activity
         {
             *since = sighting.since;
             *eta = sighting.eta.unwrap_or(*eta);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::worker::{Job, JobId, Report, SolverFailure, Worker};
-use crate::desk::Outlook;
+use crate::desk::{MoveSuggestion, Outlook};
 
 use crate::kinds::case::Case;
 use crate::kinds::scenario::Proposal;
@@ -44,6 +44,8 @@ pub struct Planner {
     pub worker: Worker,
     job: Option<JobId>,
     pub outlook: Arc<Outlook>,
+    /// Suggested with the plan. [`crate::desk::State::open_moves`] says which of them still hold.
+    pub moves: Vec<MoveSuggestion>,
     /// What was on screen before the last command. While there is one, the plan changes only for a real saving.
     anchor: Option<Arc<Outlook>>,
     pub trace: Arc<Trace>,
@@ -61,6 +63,7 @@ impl Planner {
             worker,
             job: None,
             outlook,
+            moves: Vec::new(),
             anchor,
             trace,
             trace_offset: 0.0,

@@ -84,6 +84,7 @@ impl Coordinator {
             replay: workspace.replay.clone(),
             flags: flags.clone(),
             changed: planner.changed_units(),
+            moves: state.open_moves(&planner.moves),
             lower_bound: planner.lower_bound(),
             dual_prices: planner.dual_prices.clone(),
             is_solving: planner.is_solving(),

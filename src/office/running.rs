@@ -8,7 +8,7 @@ use super::coordinator::{Coordinator, Outcome, notice};
 use crate::desk::{Author, Command, Disturbances, Mode, Outlook, PlanningCase, Stamp};
 use crate::model::{Instant, Seconds};
 use crate::protocol::{Pace, Stage, Tone};
-use crate::sim::{auto_accept, due_breaks, world};
+use crate::sim::{accept_moves, auto_accept, due_breaks, world};
 
 /// The plan's `now` is moved up at least this often.
 const PLAN_AGE: Seconds = 30;
@@ -93,6 +93,9 @@ impl Coordinator {
                 // The plan may be a moment older than the desk, and then the next one decides.
                 batch.execute(self.clock.stamp(Author::AutoAccept), &decision).ok();
             }
+            for decision in accept_moves(batch.desk.state(), &self.planner.moves) {
+                batch.execute(self.clock.stamp(Author::AutoAccept), &decision).ok();
+            }
         }
         let at = self.clock.wall();
         while let Some((clock, command)) = world::next(batch.desk.state()).filter(|(clock, _)| *clock <= target) {
@@ -101,6 +104,9 @@ impl Coordinator {
         if batch.desk.state().is_real() {
             for job in batch.desk.state().unanswered_offers(target) {
                 batch.execute(Stamp { author: Author::Desk, clock: target, at }, &Command::Lapse(job))?;
+            }
+            for unit in batch.desk.state().unreported_moves(target) {
+                batch.execute(Stamp { author: Author::Desk, clock: target, at }, &Command::LapseMove(unit))?;
             }
         }
         if target.since(batch.desk.state().now()) >= PLAN_AGE {

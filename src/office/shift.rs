@@ -130,6 +130,7 @@ impl Shift {
         }
         state.jobs.clear();
         state.totals = Default::default();
+        state.moves = Arc::new(self.store.moves()?);
         let mut query = JobQuery { limit: PAGE, ..JobQuery::default() };
         loop {
             let page = self.store.search(&query)?;

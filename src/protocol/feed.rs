@@ -288,6 +288,8 @@ pub enum UnitStatus {
     OnScene,
     Towing,
     OnBreak,
+    /// To a waiting place, and free for calls.
+    Moving,
     GoingHome,
     AtHome,
     OutOfService,

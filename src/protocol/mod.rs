@@ -21,7 +21,7 @@ pub use self::trace::{Sample, Trace};
 pub use self::view::{Effect, Found, LogLine, Preview, Price, Session, Stage, Step, Study, View, WhatIf};
 pub use crate::desk::{
     Acceptance, Activity, Alert, Author, Commitment, Concern, Disturbances, Figures, Flag, Gesture, Happening, Job,
-    JobSearch, Mode, Outlook, Patch, Refusal, Report, State, Suggestion,
+    JobSearch, Mode, MoveSuggestion, Outlook, Patch, Refusal, Report, State, Suggestion,
 };
 pub use crate::sim::{Hindsight, MAX_WINDOW, Model, Point, Policy, Strategy};
 pub use crate::store::EXTENSION as SHIFT_EXTENSION;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Alert, Attempt, Author, Debrief, Drill, Figures, Flag, Gesture, Help, Hindsight, Job, Outlook, Pace, Settings,
-    State, Strategy, Trace,
+    Alert, Attempt, Author, Debrief, Drill, Figures, Flag, Gesture, Help, Hindsight, Job, MoveSuggestion, Outlook,
+    Pace, Settings, State, Strategy, Trace,
 };
 use crate::kinds::scenario::Scenario;
 use crate::model::{Cost, Instant, Override};
@@ -25,6 +25,8 @@ pub struct View {
     pub flags: Vec<Flag>,
     /// For each unit, whether its suggestion has changed since the last command.
     pub changed: Vec<bool>,
+    /// Idle units that would do better to wait somewhere else.
+    pub moves: Vec<MoveSuggestion>,
     /// Holds for the outlook's case, overrides included.
     pub lower_bound: Option<Cost>,
     pub dual_prices: Option<Arc<[Cost]>>,

@@ -2,9 +2,9 @@
 
 use super::policy::Commitment;
 use super::{Strategy, breaks, contractors};
-use crate::desk::{Acceptance, Activity, Command, Gesture, Job, Outlook, State, Suggestion};
+use crate::desk::{Acceptance, Activity, Command, Gesture, Job, MoveSuggestion, Outlook, State, Suggestion};
 use crate::kinds::scenario::Provider;
-use crate::model::{Instant, JobStatus, Override, Seconds, UnitIx};
+use crate::model::{Instant, JobStatus, Seconds, UnitIx};
 
 /// While calls wait, the plan is looked at again at least this often.
 pub(super) const RECHECK: Seconds = 300;
@@ -16,6 +16,11 @@ pub fn auto_accept(state: &State, outlook: &Outlook, strategy: Strategy) -> Opti
         return None;
     }
     Some(Command::Decide(Gesture::Accept(due)))
+}
+
+/// A command for each suggested move that still holds. Calls come first, so `state` has their acceptances already.
+pub fn accept_moves(state: &State, suggestions: &[MoveSuggestion]) -> Vec<Command> {
+    state.open_moves(suggestions).iter().map(|suggestion| Command::Decide(suggestion.acceptance())).collect()
 }
 
 /// The suggestions that cannot wait for the next plan. Each is of one job, unless the policy gives out whole tours.
@@ -86,20 +91,17 @@ fn is_on_tour(state: &State, unit: UnitIx) -> bool {
 
 /// Whether the unit is locked to a tour with no jobs.
 pub(super) fn is_sent_home(state: &State, unit: UnitIx) -> bool {
-    let id = &state.scenario.units[unit].id;
-    let is_empty_lock =
-        |rule: &Override| matches!(rule, Override::Lock { unit, events } if unit == id && events.is_empty());
-    state.scenario.overrides.iter().any(is_empty_lock)
+    state.order_to_go_home(unit).is_some()
 }
 
 /// When the unit can next set out, if it has nothing else to do.
 pub(super) fn ready_at(state: &State, unit: UnitIx) -> Option<Instant> {
     let details = &state.scenario.units[unit];
-    let is_idle = state.crews[unit].activity == Activity::Idle
+    let is_idle = state.crews[unit].activity.is_between_jobs()
         && !details.out_of_service
         && state.orders(unit).is_empty()
         && !state.is_off_duty(unit);
-    is_idle.then(|| details.shift_start.max(details.available_from.unwrap_or(details.shift_start)))
+    is_idle.then(|| state.earliest_departure(unit))
 }
 
 pub fn is_free(state: &State, unit: UnitIx) -> bool {

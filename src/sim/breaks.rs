@@ -1,6 +1,6 @@
 //! When a desk without a dispatcher sends simulated drivers on their breaks.
 
-use crate::desk::{Activity, Command, Outlook, Report, State};
+use crate::desk::{Command, Outlook, Report, State};
 use crate::model::{Instant, UnitIx};
 
 /// Starts each break that the plan has next, and whose time has come. Real drivers report their own.
@@ -25,14 +25,13 @@ pub(super) fn is_break_next(state: &State, outlook: &Outlook, unit: UnitIx) -> b
     tour.is_some_and(|tour| tour.breaks.iter().any(|pause| pause.after_stops == 0))
 }
 
-/// When the unit could start its break, if it stands idle and still has one to take.
+/// When the unit could start its break, if it is idle or on a move, and still has one to take.
 pub(super) fn earliest_start(state: &State, unit: UnitIx) -> Option<Instant> {
     let details = &state.scenario.units[unit];
     let window = details.break_window?;
-    let is_standing = state.crews[unit].activity == Activity::Idle && !details.out_of_service;
-    let ready = details.shift_start.max(details.available_from.unwrap_or(details.shift_start));
-    let starts = state.now().max(ready).max(window.earliest);
-    (is_standing && starts < details.shift_end).then_some(starts)
+    let can_stop = state.crews[unit].activity.is_between_jobs() && !details.out_of_service;
+    let starts = state.earliest_departure(unit).max(window.earliest);
+    (can_stop && starts < details.shift_end).then_some(starts)
 }
 
 pub(super) fn can_start_now(state: &State, unit: UnitIx) -> bool {

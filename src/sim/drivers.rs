@@ -1,33 +1,35 @@
 //! What a simulated driver does next, if the desk says nothing more.
 
 use super::auto_accept::is_sent_home;
+use super::moving;
 use super::world::{dice, stretched};
 use crate::desk::{Activity, Disturbances, Job, Report, State};
 use crate::kinds::scenario::Event;
 use crate::model::{Instant, JobStatus, Place, Seconds, UnitIx};
 
 /// A unit that could go home waits this long for another job.
-const LINGER: Seconds = 60;
+pub(super) const LINGER: Seconds = 60;
 
 /// What a driver will report, and when.
-type Move = (Instant, Report);
+pub(super) type NextReport = (Instant, Report);
 
-pub(super) fn next_move(state: &State, unit: UnitIx, disturbances: &Disturbances) -> Option<Move> {
+pub(super) fn next_report(state: &State, unit: UnitIx, disturbances: &Disturbances) -> Option<NextReport> {
     let id = &state.scenario.units[unit].id;
     match &state.crews[unit].activity {
         Activity::Driving { job: Some(job), eta, .. } => Some((*eta, Report::step(job, id, JobStatus::OnScene))),
         Activity::Driving { job: None, eta, .. } => Some((*eta, Report::AtHome { unit: id.clone() })),
+        Activity::Moving { .. } => moving::next_report(state, unit, disturbances),
         Activity::OnScene { job } => end_of_service(state, unit, state.job(job).ok()?, disturbances),
         Activity::Towing { job, .. } => {
             Some((state.job(job).ok()?.service()?.end, Report::step(job, id, JobStatus::Done)))
         }
         Activity::OnBreak { until, .. } => Some((*until, Report::BreakEnd { unit: id.clone() })),
-        Activity::Idle => move_for_job(state, unit, disturbances).or_else(|| move_without_job(state, unit)),
+        Activity::Idle => report_for_job(state, unit, disturbances).or_else(|| report_without_job(state, unit)),
     }
 }
 
 /// The job is done, or its tow sets out.
-fn end_of_service(state: &State, unit: UnitIx, job: &Job, disturbances: &Disturbances) -> Option<Move> {
+fn end_of_service(state: &State, unit: UnitIx, job: &Job, disturbances: &Disturbances) -> Option<NextReport> {
     let chance = if disturbances.longer_service { 0.35 } else { 0.0 };
     let service = stretched(job.event.service_min.seconds(), dice(disturbances, "service", job.id()), chance, 1.0);
     let end = job.service()?.start.plus(service).max(state.now());
@@ -39,14 +41,9 @@ fn end_of_service(state: &State, unit: UnitIx, job: &Job, disturbances: &Disturb
     Some((end, Report::Step { job: job.id().to_owned(), by: state.scenario.units[unit].id.clone(), status, eta }))
 }
 
-fn disturbed_drive(expected: Seconds, disturbances: &Disturbances, purpose: &str, job: &str) -> Seconds {
+pub(super) fn disturbed_drive(expected: Seconds, disturbances: &Disturbances, purpose: &str, id: &str) -> Seconds {
     let chance = if disturbances.traffic { 0.5 } else { 0.0 };
-    stretched(expected, dice(disturbances, purpose, job), chance, 0.6)
-}
-
-fn earliest_departure(state: &State, unit: UnitIx) -> Instant {
-    let details = &state.scenario.units[unit];
-    state.now().max(details.shift_start).max(details.available_from.unwrap_or(details.shift_start))
+    stretched(expected, dice(disturbances, purpose, id), chance, 0.6)
 }
 
 fn drive_time(state: &State, unit: UnitIx, to: Place, leaving: Instant) -> Option<Seconds> {
@@ -55,7 +52,7 @@ fn drive_time(state: &State, unit: UnitIx, to: Place, leaving: Instant) -> Optio
 
 /// The last moment to leave and be there by `wanted`, or else the first at which the unit can leave.
 fn departure_to_arrive(state: &State, unit: UnitIx, to: Place, wanted: Instant) -> Option<Instant> {
-    let ready = earliest_departure(state, unit);
+    let ready = state.earliest_departure(unit);
     let drive = drive_time(state, unit, to, ready)?;
     let in_the_same_traffic = wanted.plus(-drive);
     if in_the_same_traffic <= ready {
@@ -87,7 +84,7 @@ fn next_order(state: &State, unit: UnitIx) -> Option<&Event> {
 }
 
 /// The driver sets out, but takes the break first if the job would end too late for it.
-fn move_for_job(state: &State, unit: UnitIx, disturbances: &Disturbances) -> Option<Move> {
+fn report_for_job(state: &State, unit: UnitIx, disturbances: &Disturbances) -> Option<NextReport> {
     let details = &state.scenario.units[unit];
     let event = next_order(state, unit)?;
     let leaves = departure_to_arrive(state, unit, event.position, event.release)?;
@@ -104,7 +101,7 @@ fn move_for_job(state: &State, unit: UnitIx, disturbances: &Disturbances) -> Opt
 }
 
 /// The break, or the way home, whichever cannot wait any longer.
-fn move_without_job(state: &State, unit: UnitIx) -> Option<Move> {
+fn report_without_job(state: &State, unit: UnitIx) -> Option<NextReport> {
     let shift_end = state.scenario.units[unit].shift_end;
     let Some(going_home) = departure_for_home(state, unit) else {
         return break_before(state, unit, shift_end).filter(|(starts, _)| *starts < shift_end);
@@ -114,21 +111,21 @@ fn move_without_job(state: &State, unit: UnitIx) -> Option<Move> {
 }
 
 /// The break as late as its window allows, and if possible over by `wanted_end`. Until then the desk may have a plan.
-fn break_before(state: &State, unit: UnitIx, wanted_end: Instant) -> Option<Move> {
+pub(super) fn break_before(state: &State, unit: UnitIx, wanted_end: Instant) -> Option<NextReport> {
     let details = &state.scenario.units[unit];
     let window = details.break_window.filter(|_| !details.out_of_service)?;
     let at_the_latest = window.latest.min(wanted_end.plus(-window.minutes.seconds()));
-    let starts = earliest_departure(state, unit).max(window.earliest).max(at_the_latest);
+    let starts = state.earliest_departure(unit).max(window.earliest).max(at_the_latest);
     Some((starts, Report::BreakStart { unit: details.id.clone(), until: None }))
 }
 
 /// An idle unit stays where it is, as the next call may be near, until it must leave to be home on time.
-fn departure_for_home(state: &State, unit: UnitIx) -> Option<Move> {
+fn departure_for_home(state: &State, unit: UnitIx) -> Option<NextReport> {
     if state.is_at_home(unit) {
         return None;
     }
     let details = &state.scenario.units[unit];
-    let mut leaves = earliest_departure(state, unit);
+    let mut leaves = state.earliest_departure(unit);
     if !details.out_of_service && !is_sent_home(state, unit) {
         let last_moment = departure_to_arrive(state, unit, details.home(), details.shift_end)?;
         leaves = last_moment.max(state.crews[unit].idle_since.plus(LINGER));

@@ -4,6 +4,8 @@
 //! before them. Service takes as long as it did. Driving is no slower than it was, waiting is free, and no overtime
 //! limit is below the overtime that was worked. Both sides end with every unit driving straight home.
 //!
+//! Moves to waiting places are part of what was played. Perfect foresight needs none: it drives straight to each call.
+//!
 //! Breaks, contractors' limits and slow traffic are left out. A plan never waits for a rush hour to end or for a
 //! contractor to have room, as a dispatcher can, so with them its bound would prove nothing.
 
@@ -15,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use super::SimError;
 use super::contractors::with_contractors_done;
 use super::report::unplanned_jobs;
-use crate::desk::{Job, State, Visit};
+use crate::desk::{Job, Move, State, Visit};
 use crate::engine::{Cancel, Solution};
 use crate::kinds::roadside::{self, Case, Vehicle};
 use crate::kinds::scenario::{Event, RushHour, Scenario, Unit};
@@ -103,6 +105,33 @@ impl<'a> Served<'a> {
     }
 }
 
+/// What one unit did in the window, and last before it.
+struct UnitDay<'a> {
+    last_before: Option<&'a Served<'a>>,
+    moved_before: Option<&'a Move>,
+    jobs: Vec<Served<'a>>,
+    moves: Vec<&'a Move>,
+}
+
+impl UnitDay<'_> {
+    /// Where the unit first set out from in the window, or else where it rested.
+    fn starting_place(&self, at_start: &Unit) -> Place {
+        let first_job = self.jobs.first().map(|job| job.visit);
+        let is_first = |ended: &&&Move| first_job.is_none_or(|visit| ended.dispatched < visit.dispatched);
+        if let Some(first_move) = self.moves.first().filter(is_first) {
+            return first_move.from;
+        }
+        if let Some(origin) = first_job.and_then(|visit| visit.origin) {
+            return origin;
+        }
+        let is_latest = |ended: &&Move| self.last_before.is_none_or(|job| job.visit.dispatched < ended.arrived);
+        match self.moved_before.filter(is_latest) {
+            Some(last_move) => last_move.to,
+            None => self.last_before.map_or(at_start.position, Served::end_position),
+        }
+    }
+}
+
 /// `start` is the scenario that the shift began with.
 pub fn hindsight(
     start: &Scenario,
@@ -176,7 +205,14 @@ impl Offline {
             let own: Vec<Served> = inside.iter().copied().filter(|job| job.by == details.id).collect();
             // A unit may have logged on since.
             let at_start = start.units.get(unit.get()).unwrap_or(details);
-            offline.add_unit(at_start, details, last_before, &own);
+            let moves: Vec<&Move> = state.moves.iter().filter(|ended| ended.unit == details.id).collect();
+            let day = UnitDay {
+                last_before,
+                moved_before: moves.iter().copied().rfind(|ended| ended.dispatched < window.start),
+                jobs: own,
+                moves: moves.into_iter().filter(|ended| window.contains(&ended.dispatched)).collect(),
+            };
+            offline.add_unit(at_start, details, &day);
         }
         for job in inside.iter().filter(|job| job.visit.origin.is_none()) {
             offline.add_served(job);
@@ -197,28 +233,35 @@ impl Offline {
         TaskIx::new(self.scenario.events.len() - 1)
     }
 
-    /// Adds the unit with its limits relaxed to what it did, its visits, and its drive home after them.
-    fn add_unit(&mut self, at_start: &Unit, details: &Unit, last_before: Option<&Served>, inside: &[Served]) {
+    /// Adds the unit with its limits relaxed to what it did, its visits and moves, and its drive home after them.
+    fn add_unit(&mut self, at_start: &Unit, details: &Unit, day: &UnitDay) {
         let scenario = &self.scenario;
+        let inside = &day.jobs;
         if inside.is_empty() && details.shift_end <= scenario.now {
             return;
         }
-        let resting_place = last_before.map_or(at_start.position, Served::end_position);
         let mut relaxed = details.clone();
-        relaxed.position = inside.first().and_then(|first| first.visit.origin).unwrap_or(resting_place);
+        relaxed.position = day.starting_place(at_start);
         relaxed.home = Some(details.home());
         let home = scenario.reachable_home(&relaxed);
-        relaxed.available_from = last_before.map(|job| job.visit.end).or(at_start.available_from);
+        relaxed.available_from = day.last_before.map(|job| job.visit.end).or(at_start.available_from);
         relaxed.out_of_service = false;
         relaxed.break_window = None;
         relaxed.rates.wait_per_min = Some(0.0);
 
         let mut place = relaxed.position;
         let mut clock = Vehicle::of(scenario, &relaxed).leaves;
+        let mut moves = day.moves.iter().peekable();
+        let mut moving = 0;
         for job in inside {
+            let mut moving_before = 0;
+            while let Some(ended) = moves.next_if(|ended| ended.dispatched < job.visit.dispatched) {
+                moving_before += ended.driving();
+            }
+            moving += moving_before;
             // Where a driver beat the estimate, the whole unit is taken to be that fast.
             let leg = scenario.travel.leg(place, job.event.position);
-            let taken = job.visit.start.since(job.visit.dispatched) as f64;
+            let taken = (moving_before + job.visit.start.since(job.visit.dispatched)) as f64;
             if leg != NO_WAY && leg > 0 && taken + 0.5 < f64::from(leg) * relaxed.travel_factor {
                 relaxed.travel_factor = (taken / f64::from(leg)).max(0.01);
             }
@@ -230,7 +273,15 @@ impl Offline {
         let overtime_min = in_minutes(homecoming.arrival - vehicle.shift_end).ceil();
         relaxed.max_overtime_min.0 = relaxed.max_overtime_min.0.max(overtime_min);
 
-        self.played_cost += homecoming.cost();
+        let driving_cost = |seconds| details.rates.over(scenario.rates()).drive_per_min * in_minutes(seconds);
+        // After its last job, the unit may have gone home by way of waiting places.
+        let mut way_home = homecoming.cost();
+        if let Some(last) = moves.clone().last() {
+            let from_post = vehicle.homecoming(&scenario.traffic(), clock, scenario.travel.leg(last.to, home));
+            let last_moves: Seconds = moves.map(|ended| ended.driving()).sum();
+            way_home = way_home.max(driving_cost(last_moves) + from_post.cost());
+        }
+        self.played_cost += driving_cost(moving) + way_home;
         self.scenario.units.push(Arc::new(relaxed));
         let mut tour = Vec::new();
         for job in inside {

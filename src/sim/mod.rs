@@ -9,6 +9,9 @@ mod error;
 mod field_tests;
 mod hindsight;
 mod models;
+mod moving;
+#[cfg(test)]
+mod moving_tests;
 mod policy;
 #[cfg(test)]
 mod policy_tests;
@@ -21,7 +24,7 @@ mod tests;
 pub mod week;
 pub mod world;
 
-pub use auto_accept::{auto_accept, due_acceptances, is_free};
+pub use auto_accept::{accept_moves, auto_accept, due_acceptances, is_free};
 pub use breaks::due_breaks;
 pub use error::SimError;
 pub use hindsight::{Hindsight, MAX_WINDOW, hindsight};

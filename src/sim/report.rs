@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Strategy;
 use super::contractors::with_contractors_done;
-use crate::desk::{Activity, Change, Entry, Figures, Job, State};
+use crate::desk::{Activity, Change, Entry, Figures, Job, Move, State};
 use crate::kinds::solving::Method;
 use crate::model::{Cost, Instant, JobStatus};
 
@@ -68,6 +68,9 @@ pub struct Report {
     pub cancelled: Vec<String>,
     /// In the order in which a unit arrived, or a contractor set out.
     pub visits: Vec<Visit>,
+    /// Of idle units to waiting places, in the order in which they set out. Their driving is in the cost.
+    #[serde(default)]
+    pub moves: Vec<Move>,
     /// In the order in which they ended. A state does not keep them, so they come from the entries.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub breaks: Vec<Break>,
@@ -105,6 +108,8 @@ impl Report {
         let state = with_contractors_done(state);
         let jobs = unplanned_jobs(&state);
         let cancelled = jobs.iter().filter(|job| job.status() == JobStatus::Cancelled);
+        let mut moves = state.moves.to_vec();
+        moves.sort_by_key(|ended| ended.dispatched);
         Self {
             strategy,
             method: None,
@@ -113,6 +118,7 @@ impl Report {
             unserved: state.scenario.events.iter().map(|event| event.id.clone()).collect(),
             cancelled: cancelled.map(|job| job.id().to_owned()).collect(),
             visits: jobs.iter().filter_map(|job| Visit::of(job)).collect(),
+            moves,
             breaks: Vec::new(),
             series,
         }

@@ -4,8 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::auto_accept::{RECHECK, is_time_to_decide, ready_at};
 use super::report::closing_time;
-use super::{Break, Point, Report, SimError, Strategy, auto_accept, breaks, contractors, due_breaks, world};
-use crate::desk::{self, Author, Change, Command, Desk, Outlook, PlanningCase, State};
+use super::{
+    Break, Point, Report, SimError, Strategy, accept_moves, auto_accept, breaks, contractors, due_breaks, world,
+};
+use crate::desk::{self, Author, Change, Command, Desk, MoveSuggestion, Outlook, PlanningCase, State};
 use crate::engine::Cancel;
 use crate::kinds::scenario::Proposal;
 use crate::kinds::solving::{Method, Options, Run, WarmStart};
@@ -74,7 +76,7 @@ impl Simulation {
     }
 
     /// Decides what can be decided now, then lets the next thing happen. Returns false at the end of the day.
-    fn step(&mut self, cancel: &Cancel) -> Result<bool, SimError> {
+    pub(super) fn step(&mut self, cancel: &Cancel) -> Result<bool, SimError> {
         let now = self.desk.state().now();
         let mut next = world::next_for_planner(self.desk.state());
         // Whatever else happens in the same second belongs to the same burst.
@@ -98,6 +100,15 @@ impl Simulation {
             self.add_point();
         }
         Ok(true)
+    }
+
+    /// Accepts those of the suggested moves that still hold.
+    pub fn order_moves(&mut self, suggestions: &[MoveSuggestion]) -> Result<(), SimError> {
+        let now = self.desk.state().now();
+        for command in accept_moves(self.desk.state(), suggestions) {
+            self.execute(Author::AutoAccept, now, &command)?;
+        }
+        Ok(())
     }
 
     fn execute(&mut self, author: Author, at: Instant, command: &Command) -> Result<(), SimError> {
@@ -197,6 +208,8 @@ fn calls_for_a_new_plan(state: &State, command: &Command) -> bool {
             *status == JobStatus::Done || (*status == JobStatus::EnRoute && state.is_contractor(by))
         }
         Command::Report(desk::Report::GoingHome { .. } | desk::Report::AtHome { .. }) => false,
+        Command::Report(desk::Report::MoveDelayed { .. }) => false,
+        Command::Report(desk::Report::AtPost { .. }) => state.has_undecided_calls(),
         _ => true,
     }
 }

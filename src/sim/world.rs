@@ -77,9 +77,9 @@ pub(super) fn next_for_planner(state: &State) -> Option<(Instant, Command)> {
     let reply = contractors::next_reply(state, disturbances);
     let step = contractors::next_limited_step(state);
     let cue = state.cues_to_come().first().map(|cue| (cue.at, Command::Cue));
-    let moves = state.units().filter_map(|unit| drivers::next_move(state, unit, disturbances));
-    let moves = moves.map(|(at, report)| (at, Command::Report(report)));
-    earliest(state, reply.into_iter().chain(step).chain(cue).chain(moves))
+    let reports = state.units().filter_map(|unit| drivers::next_report(state, unit, disturbances));
+    let reports = reports.map(|(at, report)| (at, Command::Report(report)));
+    earliest(state, reply.into_iter().chain(step).chain(cue).chain(reports))
 }
 
 /// What is overdue happens now. Of two at the same time, the first wins.

@@ -33,7 +33,7 @@ impl Batch {
         self.desk.track(&sighting);
         let Some(crew) = self.desk.state().crews.get(sighting.unit.get()) else { return };
         // Only a unit's last sighting is kept whole, so it must not rely on the arrival that an earlier one gave.
-        if let Activity::Driving { eta, .. } = crew.activity {
+        if let Activity::Driving { eta, .. } | Activity::Moving { eta, .. } = crew.activity {
             sighting.eta = Some(eta);
         }
         self.positions.push(Position { after_entry: self.desk.entry_count(), sighting });

@@ -4,7 +4,7 @@ use rusqlite::{Connection, Row, params};
 
 use super::encoding::{from_json, integer, to_json};
 use super::{Trouble, checkpoints};
-use crate::desk::{Change, Entry};
+use crate::desk::{Change, Entry, Move};
 
 pub fn insert(connection: &Connection, entries: &[Entry]) -> Result<(), Trouble> {
     let mut insert =
@@ -32,6 +32,25 @@ pub fn log(connection: &Connection, limit: usize) -> Result<Vec<Entry>, Trouble>
     let mut entries = select.query_and_then([integer(limit)], read)?.collect::<Result<Vec<_>, _>>()?;
     entries.reverse();
     Ok(entries)
+}
+
+/// Every move that is over, also those that the desk has archived.
+pub fn moves(connection: &Connection) -> Result<Vec<Move>, Trouble> {
+    let mut select = connection.prepare_cached(
+        "SELECT number, entry FROM entries \
+         WHERE instr(entry, 'move_ended') OR instr(entry, 'move_resumed') ORDER BY number",
+    )?;
+    let mut moves = Vec::new();
+    for entry in select.query_and_then([], read)? {
+        for change in entry?.changes {
+            match change {
+                Change::MoveEnded(ended) => moves.push(*ended),
+                Change::MoveResumed(resumed) => moves.retain(|ended| *ended != *resumed),
+                _ => {}
+            }
+        }
+    }
+    Ok(moves)
 }
 
 fn read(row: &Row) -> Result<Entry, Trouble> {

@@ -30,7 +30,7 @@ pub use self::error::{StoreError, Trouble};
 pub use self::file::is_database;
 pub use self::jobs::{JobPage, JobQuery, StoredJob};
 pub use self::receipts::Receipt;
-use crate::desk::{Desk, Entry};
+use crate::desk::{Desk, Entry, Move};
 use crate::kinds::scenario::Proposal;
 use crate::model::{Instant, Seconds};
 use crate::travel::Travel;
@@ -217,6 +217,11 @@ impl Store {
     /// The latest entries that have a summary, oldest first.
     pub fn log(&self, limit: usize) -> Result<Vec<Entry>, StoreError> {
         self.named(entries::log(&self.connection, limit))
+    }
+
+    /// Every move to a waiting place that is over.
+    pub fn moves(&self) -> Result<Vec<Move>, StoreError> {
+        self.named(entries::moves(&self.connection))
     }
 
     /// Any job, however long ago it ended. If its id has been used again, the later one.

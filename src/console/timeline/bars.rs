@@ -103,7 +103,7 @@ impl Row<'_> {
         };
         match &scene.state.crews[self.unit].activity {
             Activity::Driving { eta, .. } => drop(painter.line_segment(self.line(now, *eta), Stroke::new(3.0, colour))),
-            Activity::OnScene { .. } | Activity::Towing { .. } => {}
+            Activity::OnScene { .. } | Activity::Towing { .. } | Activity::Moving { .. } => {}
             Activity::OnBreak { .. } => self.pause(now, scene.state.next_free(self.unit).0, "on break".to_owned()),
             Activity::Idle => band(axis.x(now), axis.x(tour.leaves), scene.palette.raised),
         }

@@ -3,6 +3,7 @@
 mod contracting;
 mod edits;
 mod jobs;
+mod moves;
 mod on_scene;
 mod plans;
 mod shift;

@@ -12,7 +12,7 @@ fn through_json<T: Serialize + serde::de::DeserializeOwned>(value: &T) -> T {
     serde_json::from_str(&serde_json::to_string(value).unwrap()).unwrap()
 }
 
-fn assert_replays(shift: &Shift) {
+pub(super) fn assert_replays(shift: &Shift) {
     let mut replayed = Desk::new(two_vans());
     for entry in &shift.entries {
         replayed.apply(&through_json(entry)).unwrap();

@@ -1,6 +1,7 @@
 //! Each person's own list of steps to undo and redo. An undo is a new command, and never reverses what another has
 //! said since.
 
+mod moves;
 mod reverse;
 mod topic;
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::moves::{is_start_of_move, without_spent_moves};
 use crate::desk::{Activity, Change, Crew, JobProgress, Patch, Refusal, State, change};
 use crate::kinds::scenario::Contractor;
 use crate::model::Override;
@@ -20,6 +21,7 @@ pub enum Obstacle {
 }
 
 pub fn reversed(changes: &[Change], current: &State) -> Result<State, Obstacle> {
+    let changes = &without_spent_moves(changes, current);
     let mut state = current.clone();
     // Overrides come last, since what is left of one depends on which jobs are planned again.
     for change in changes {
@@ -40,6 +42,8 @@ pub fn reversed(changes: &[Change], current: &State) -> Result<State, Obstacle> 
                 state.totals.driven -= seconds;
                 state.totals.empty_driving -= empty_cost;
             }
+            Change::MoveEnded(ended) => Arc::make_mut(&mut state.moves).retain(|other| other != &**ended),
+            Change::MoveResumed(resumed) => Arc::make_mut(&mut state.moves).push((**resumed).clone()),
             Change::Terms(patch) => {
                 let terms = patch.reversed().applied_to("The rates", &state.scenario.terms())?;
                 state.scenario.set_terms(terms);
@@ -124,6 +128,12 @@ fn restore_crew(state: &mut State, id: &str, before: &Arc<Crew>, after: &Crew) -
     let crew = &state.crews[unit];
     if !crew.activity.is_like(&after.activity) || crew.idle_since != after.idle_since {
         return Err(Obstacle::MovedOn(id.to_owned()));
+    }
+    if is_start_of_move(before, after) && after.last_move != Some(state.now()) {
+        // The unit has been driving, so it stops where it has got to.
+        state.halt(unit);
+        state.crew_mut(unit).last_move = before.last_move;
+        return Ok(());
     }
     state.crews[unit] = before.clone();
     Ok(())

@@ -1,4 +1,4 @@
-//! What an office sets for itself: its time zone, its weekly traffic, and the kinds of problem that it is called for.
+//! What an office sets for itself: its time zone, its weekly traffic, its kinds of problem and its waiting places.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
 use super::{Event, Scenario, WeeklyRush};
-use crate::model::Minutes;
+use crate::model::{Minutes, Place};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "an object of the office's settings")]
@@ -18,12 +18,23 @@ pub struct OfficeSettings {
     pub traffic_profile: Vec<WeeklyRush>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub problems: Vec<ProblemType>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub waiting_places: Vec<Post>,
 }
 
 impl OfficeSettings {
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
     }
+}
+
+/// A waiting place: where an idle unit can be sent to wait for its next call.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a waiting place with `name` and `position`")]
+pub struct Post {
+    pub name: String,
+    #[serde(rename = "position")]
+    pub place: Place,
 }
 
 /// What choosing it for a call sets.

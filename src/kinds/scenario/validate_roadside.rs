@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::validate::validate_travel;
 use super::{
-    Contractor, Details, Event, EventDetails, Fields, MAX_EVENTS, MAX_RATE, MAX_UNITS, RushHour, Scenario, Unit,
+    Contractor, Details, Event, EventDetails, Fields, MAX_EVENTS, MAX_RATE, MAX_UNITS, Post, RushHour, Scenario, Unit,
     UnitDetails, at_most,
 };
 use crate::model::{Flaw, Instant};
@@ -14,6 +14,7 @@ pub const MAX_CONTRACTORS: usize = 2_500;
 const MAX_RUSH_HOURS: usize = 2_000;
 const MAX_OFFICE_ROWS: usize = 200;
 const MAX_TEXT_CHARACTERS: usize = 2_000;
+const MAX_NAME_CHARACTERS: usize = 200;
 const LEAST_FACTOR: f64 = 0.1;
 const GREATEST_FACTOR: f64 = 100.0;
 
@@ -165,7 +166,32 @@ impl Scenario {
             }
             fields.minutes("service_min", problem.service_min)?;
         }
+        self.validate_waiting_places()
+    }
+
+    fn validate_waiting_places(&self) -> Result<(), Flaw> {
+        let posts = &self.office.waiting_places;
+        at_most("office.waiting_places", posts.len(), MAX_OFFICE_ROWS)?;
+        for (position, post) in posts.iter().enumerate() {
+            let prefix = format!("office.waiting_places[{position}].");
+            if posts[..position].iter().any(|earlier| earlier.name == post.name) {
+                return self.fields(prefix).flaw("name", format_args!("\"{}\" is in the list twice", post.name));
+            }
+            self.validate_post(prefix, post)?;
+        }
         Ok(())
+    }
+
+    /// The path of a flaw starts with `prefix`.
+    pub fn validate_post(&self, prefix: String, post: &Post) -> Result<(), Flaw> {
+        let fields = self.fields(prefix);
+        if post.name.trim().is_empty() {
+            return fields.flaw("name", "a name must not be empty");
+        }
+        if post.name.chars().count() > MAX_NAME_CHARACTERS {
+            return fields.flaw("name", format_args!("longer than the limit of {MAX_NAME_CHARACTERS} characters"));
+        }
+        fields.place("position", post.place)
     }
 }
 

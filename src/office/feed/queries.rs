@@ -87,6 +87,7 @@ fn unit_record(state: &State, unit: UnitIx, clock: Instant) -> UnitRecord {
         Activity::OnBreak { .. } => UnitStatus::OnBreak,
         Activity::Driving { job: Some(_), .. } => UnitStatus::EnRoute,
         Activity::Driving { job: None, .. } => UnitStatus::GoingHome,
+        Activity::Moving { .. } => UnitStatus::Moving,
         Activity::Idle if state.is_at_home(unit) => UnitStatus::AtHome,
         Activity::Idle => UnitStatus::Idle,
     };

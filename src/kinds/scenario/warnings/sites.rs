@@ -12,7 +12,7 @@ pub enum Role {
     Job,
     /// Where a unit is, or is at home.
     Base,
-    /// A contractor, or a place to sleep.
+    /// A contractor, or a place to wait or to sleep.
     Other,
 }
 
@@ -87,6 +87,10 @@ impl Spots {
             let Some(place) = contractor.position else { continue };
             let name = format!("contractor {}", contractor.id);
             self.add(place, Role::Other, format!("contractors[{index}].position"), name);
+        }
+        for (index, post) in scenario.office.waiting_places.iter().enumerate() {
+            let path = format!("office.waiting_places[{index}].position");
+            self.add(post.place, Role::Other, path, format!("waiting place {}", post.name));
         }
     }
 

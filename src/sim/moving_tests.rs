@@ -1,0 +1,138 @@
+//! Days on which idle units are moved at random.
+
+use std::sync::Arc;
+
+use proptest::{prop_assert, proptest};
+
+use super::tests::{assert_is_physically_possible, morning, stormy};
+use super::*;
+use crate::desk::{Disturbances, MoveSuggestion, Post};
+use crate::engine::Cancel;
+use crate::kinds::scenario::{BreakWindow, RushHour, Scenario, Unit};
+use crate::kinds::solving::Options;
+use crate::kinds::testing::seeded;
+use crate::model::{Cost, Instant, Minutes, Place, Seconds, in_minutes, whole_seconds};
+
+/// So few calls that units are often idle.
+fn quiet_morning(seed: u64) -> Scenario {
+    let mut scenario = morning(seed);
+    scenario.contractors.clear();
+    scenario.events = scenario.events.iter().step_by(3).cloned().collect();
+    Arc::make_mut(&mut scenario.units[0]).travel_factor = 1.3;
+    let from = scenario.now.plus(3600);
+    scenario.rush_hours = vec![RushHour { from, until: from.plus(5400), factor: 1.7 }];
+    scenario
+}
+
+/// Every unit that can be moved is sent to where some call of the day is.
+fn played_with_moves(scenario: &Scenario, disturbances: Disturbances) -> Simulation {
+    let desk = world::begin(scenario, world::script(scenario, disturbances)).unwrap();
+    let strategy = Strategy { policy: Policy::Nearest, ..Strategy::default() };
+    let mut simulation = Simulation::new(desk, strategy, Options::repeatable(4));
+    let mut dice = fastrand::Rng::with_seed(disturbances.seed);
+    while simulation.step(&Cancel::default()).unwrap() {
+        let mut suggestions = Vec::new();
+        for unit in &scenario.units {
+            let post = Post { name: "Post".to_owned(), place: dice.choice(&scenario.events).unwrap().position };
+            suggestions.push(MoveSuggestion { unit: unit.id.clone(), post, drive: 0, saving: 0.0, reason: "".into() });
+        }
+        simulation.order_moves(&suggestions).unwrap();
+    }
+    simulation
+}
+
+fn drive_by_rule(scenario: &Scenario, unit: &Unit, from: Place, to: Place, leaving: Instant) -> Seconds {
+    let on_empty_roads = whole_seconds(f64::from(scenario.travel.leg(from, to)) * unit.travel_factor);
+    let leaving = leaving.since(scenario.now);
+    scenario.traffic().arrival(leaving, on_empty_roads) - leaving
+}
+
+/// What the unit's moves cost, worked out from nothing but their goals and departures. Checks each drive on the way.
+fn cost_of_moves(scenario: &Scenario, unit: &Unit, report: &Report) -> Cost {
+    let mut seconds = 0;
+    for ended in report.moves.iter().filter(|ended| ended.unit == unit.id) {
+        let drive = drive_by_rule(scenario, unit, ended.from, ended.to, ended.dispatched);
+        assert_eq!(ended.driving(), drive);
+        seconds += drive;
+        let next = report.visits.iter().find(|visit| visit.by == unit.id && visit.end > ended.dispatched);
+        assert!(next.is_none_or(|visit| visit.dispatched >= ended.arrived));
+    }
+    unit.rates.over(scenario.rates()).drive_per_min * in_minutes(seconds)
+}
+
+proptest! {
+    #![proptest_config(seeded(6))]
+
+    #[test]
+    fn each_move_takes_the_time_of_the_travel_rule_and_is_paid_for(seed: u64) {
+        let scenario = quiet_morning(seed);
+        let simulation = played_with_moves(&scenario, Disturbances { seed, ..Disturbances::default() });
+        let report = simulation.report();
+        assert_is_physically_possible(&scenario, &report);
+        let is_cut_short = |to: Place| scenario.events.iter().all(|event| event.position != to);
+        prop_assert!(report.moves.iter().any(|ended| is_cut_short(ended.to)));
+        let cost: Cost = scenario.units.iter().map(|unit| cost_of_moves(&scenario, unit, &report)).sum();
+        prop_assert!(cost > 0.0 && cost <= simulation.desk.state().totals.empty_driving + 1e-6);
+    }
+
+    #[test]
+    fn hindsight_holds_on_a_day_with_moves(seed: u64, is_stormy: bool) {
+        let scenario = quiet_morning(seed);
+        let disturbances = if is_stormy { stormy(seed) } else { Disturbances { seed, ..Disturbances::default() } };
+        let simulation = played_with_moves(&scenario, disturbances);
+        let mut without_moves = simulation.desk.state().clone();
+        without_moves.moves = Arc::default();
+        for hours in [[0, 5], [1, 3]] {
+            let window = hours.map(|hour| scenario.now.plus(3600 * hour));
+            let judge = |state| hindsight(&scenario, state, window, &Options::repeatable(30), &Cancel::default());
+            let found = judge(simulation.desk.state()).unwrap();
+            prop_assert!(found.lower_bound <= found.offline_cost && found.offline_cost <= found.played_cost + 1e-6);
+            if let (Ok(unaware), [0, 5]) = (judge(&without_moves), hours) {
+                prop_assert!(unaware.played_cost < found.played_cost);
+            }
+        }
+    }
+}
+
+/// One unit, no calls, and a post two hours' drive away.
+fn long_move(change: impl FnOnce(&mut Unit), disturbances: Disturbances) -> Simulation {
+    let mut scenario: Scenario = serde_json::from_str(include_str!("../../fixtures/two-vans.json")).unwrap();
+    scenario.events.clear();
+    scenario.units.truncate(1);
+    change(Arc::make_mut(&mut scenario.units[0]));
+    let desk = world::begin(&scenario, world::script(&scenario, disturbances)).unwrap();
+    let mut simulation = Simulation::new(desk, Strategy::default(), Options::repeatable(4));
+    let post = Post { name: "Far".to_owned(), place: Place::new(50.083, 8.48) };
+    let suggestion = MoveSuggestion { unit: "north".to_owned(), post, drive: 7200, saving: 0.0, reason: String::new() };
+    simulation.order_moves(&[suggestion]).unwrap();
+    simulation.run(&Cancel::default(), |_| {}).unwrap();
+    simulation
+}
+
+#[test]
+fn a_driver_turns_round_in_time_for_the_end_of_the_shift() {
+    let report = long_move(|unit| unit.shift_end = unit.shift_start.plus(4 * 3600), Disturbances::default()).report();
+    assert_eq!((report.figures.overtime_min, report.replans), (0.0, 0));
+    assert!((3500..3600).contains(&report.moves[0].driving()));
+}
+
+#[test]
+fn a_driver_stops_on_the_way_for_the_break() {
+    let give_break = |unit: &mut Unit| {
+        let earliest = unit.shift_start.plus(9000);
+        unit.break_window = Some(BreakWindow { earliest, latest: earliest.plus(1800), minutes: Minutes(30.0) });
+    };
+    let report = long_move(give_break, Disturbances::default()).report();
+    assert!((1800..=3600).contains(&report.moves[0].driving()));
+    assert_eq!(report.breaks[0].start, report.moves[0].arrived);
+}
+
+#[test]
+fn traffic_slows_some_moves() {
+    let driving = |disturbances| long_move(|_| {}, disturbances).report().moves[0].driving();
+    let undisturbed = driving(Disturbances::default());
+    let disturbed: Vec<Seconds> =
+        (0..8).map(|seed| driving(Disturbances { seed, traffic: true, ..Disturbances::default() })).collect();
+    assert!(disturbed.iter().all(|&drive| drive >= undisturbed));
+    assert!(disturbed.iter().any(|&drive| drive > undisturbed));
+}
