@@ -19,6 +19,7 @@ mod console;
 mod desk;
 mod engine;
 mod files;
+mod forecast;
 mod formats;
 mod kinds;
 mod model;

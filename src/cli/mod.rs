@@ -10,6 +10,7 @@ mod find;
 mod generate;
 mod generate_map;
 mod gtfs;
+mod history;
 mod import;
 mod latency;
 mod log;

@@ -87,6 +87,11 @@ impl Instant {
         self.timestamp.as_second()
     }
 
+    /// How far its clock is ahead of UTC.
+    pub(crate) fn offset_seconds(self) -> Seconds {
+        Seconds::from(self.offset.seconds())
+    }
+
     pub(crate) fn day_and_clock(self) -> String {
         self.offset.to_datetime(self.timestamp).strftime("%a %H:%M").to_string()
     }

@@ -1,5 +1,7 @@
 //! Plays a day without a window.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::auto_accept::{RECHECK, is_time_to_decide, ready_at};
@@ -9,6 +11,7 @@ use super::{
 };
 use crate::desk::{self, Author, Change, Command, Desk, MoveSuggestion, Outlook, PlanningCase, State};
 use crate::engine::Cancel;
+use crate::forecast::History;
 use crate::kinds::scenario::Proposal;
 use crate::kinds::solving::{Method, Options, Run, WarmStart};
 use crate::model::{Instant, JobStatus, Seconds};
@@ -19,6 +22,7 @@ pub struct Simulation {
     pub desk: Desk,
     strategy: Strategy,
     options: Options,
+    history: Arc<History>,
     last_plan: Option<Proposal>,
     warm_start: Option<WarmStart>,
     replans: usize,
@@ -38,6 +42,7 @@ impl Simulation {
             desk,
             strategy,
             options,
+            history: Arc::default(),
             last_plan: None,
             warm_start: None,
             replans: 0,
@@ -47,6 +52,12 @@ impl Simulation {
             is_stale: true,
             left_the_plan: FxHashMap::default(),
         }
+    }
+
+    /// The past calls that the policy may forecast from.
+    pub fn with_history(mut self, history: Arc<History>) -> Self {
+        self.history = history;
+        self
     }
 
     pub fn series(&self) -> &[Point] {

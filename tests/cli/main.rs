@@ -3,6 +3,7 @@
 mod find;
 mod folder;
 mod gtfs;
+mod history;
 mod kinds;
 mod roads;
 mod sheets;

@@ -1,5 +1,7 @@
 //! `simulate` on a roadside day.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
 use super::runs::Run;
@@ -9,6 +11,7 @@ use crate::cli::output::tell;
 use crate::cli::solve::cancel_on_interrupt;
 use crate::desk::Disturbances;
 use crate::engine::Cancel;
+use crate::forecast::History;
 use crate::kinds::scenario::Scenario;
 use crate::kinds::solving::Options;
 use crate::model::Instant;
@@ -24,10 +27,11 @@ struct Outcome {
 
 pub fn play_all(arguments: &Arguments, scenario: &Scenario) -> Result<(), Failure> {
     let window = hindsight_window(arguments, scenario)?;
+    let history = Arc::new(arguments.history.load(scenario)?);
     let cancel = cancel_on_interrupt();
     let mut outcomes = Vec::new();
     for run in arguments.runs()? {
-        let simulation = play(arguments, scenario, run, &cancel)?;
+        let simulation = play(arguments, scenario, &history, run, &cancel)?;
         let hindsight = window.and_then(|window| look_back(arguments, scenario, &simulation, window, &cancel));
         outcomes.push(Outcome { report: simulation.report(), hindsight });
     }
@@ -64,10 +68,16 @@ fn disturbances(arguments: &Arguments) -> Disturbances {
     }
 }
 
-fn play(arguments: &Arguments, scenario: &Scenario, run: Run, cancel: &Cancel) -> Result<Simulation, Failure> {
+fn play(
+    arguments: &Arguments,
+    scenario: &Scenario,
+    history: &Arc<History>,
+    run: Run,
+    cancel: &Cancel,
+) -> Result<Simulation, Failure> {
     let desk = world::begin(scenario, world::script(scenario, disturbances(arguments)))?;
     let bar = progress_bar(scenario, run);
-    let mut simulation = Simulation::new(desk, run.strategy, arguments.options(run));
+    let mut simulation = Simulation::new(desk, run.strategy, arguments.options(run)).with_history(history.clone());
     let played = simulation.run(cancel, |simulation| {
         let state = simulation.desk.state();
         bar.set_position(state.jobs.iter().filter(|job| !job.is_planned()).count() as u64);

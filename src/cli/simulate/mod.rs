@@ -12,6 +12,7 @@ use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
+use super::history::HistoryArguments;
 use super::output::{check_target, deliver, markdown_row};
 use super::solve::load;
 use super::{Failure, seconds};
@@ -66,6 +67,8 @@ pub struct Arguments {
     #[arg(long, value_name = "S", value_parser = seconds, default_value = "20")]
     hindsight_seconds: Duration,
     #[command(flatten)]
+    history: HistoryArguments,
+    #[command(flatten)]
     input: super::InputArguments,
     /// Write the report here, not to standard output
     #[arg(long, value_name = "FILE")]
@@ -85,6 +88,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let case = load(&arguments.file, &arguments.input)?.0;
     check_target(arguments.out.as_deref(), &arguments.file)?;
     let scenario = case.whole_scenario();
+    if let Some(table) = arguments.history.table() {
+        check_target(arguments.out.as_deref(), &table.path)?;
+        if scenario.kind != Kind::Roadside {
+            return Err(Failure::Usage("--history is for roadside scenarios".to_owned()));
+        }
+    }
     let play = match scenario.kind {
         Kind::Roadside => day::play_all,
         Kind::Freight => week::play_all,

@@ -2,13 +2,13 @@
 
 use encoding_rs::Encoding;
 
-use super::table::{MAX_ROWS, Row, Sheet};
+use super::table::{Row, Sheet};
 use crate::files::{InputError, decode};
 
 const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 
 /// The rows under each separator that the text might use.
-pub fn splittings(file: &str, bytes: &[u8]) -> Result<Vec<Sheet>, InputError> {
+pub fn splittings(file: &str, bytes: &[u8], max_rows: usize) -> Result<Vec<Sheet>, InputError> {
     let mut notes = Vec::new();
     let text = match decode(file, bytes) {
         Ok(text) => text,
@@ -23,8 +23,8 @@ pub fn splittings(file: &str, bytes: &[u8]) -> Result<Vec<Sheet>, InputError> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let mut sheets = Vec::new();
     for separator in SEPARATORS {
-        let rows = split(&text, separator);
-        sheets.push(Sheet { is_cut_off: rows.len() > MAX_ROWS, rows, notes: notes.clone() });
+        let rows = split(&text, separator, max_rows);
+        sheets.push(Sheet { is_cut_off: rows.len() > max_rows, rows, notes: notes.clone() });
     }
     let has_odd_quote = text.matches('"').count() % 2 == 1;
     let mut rows = sheets.iter().flat_map(|sheet| &sheet.rows);
@@ -47,7 +47,7 @@ fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// Stops one row past the limit.
-fn split(text: &str, separator: char) -> Vec<Row> {
+fn split(text: &str, separator: char, max_rows: usize) -> Vec<Row> {
     let text = without_spaces_before_quotes(text, separator) + "\n";
     let mut builder = csv::ReaderBuilder::new();
     let mut reader = builder.has_headers(false).flexible(true).delimiter(separator as u8).from_reader(text.as_bytes());
@@ -57,7 +57,7 @@ fn split(text: &str, separator: char) -> Vec<Row> {
         let empty_lines = text.as_bytes()[start.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count();
         Row::new(start.line() + empty_lines as u64, record.iter())
     });
-    rows.take(MAX_ROWS + 1).collect()
+    rows.take(max_rows + 1).collect()
 }
 
 /// A quote counts only at the very start of a cell.

@@ -77,10 +77,7 @@ impl<'a> Importer<'a> {
             notes.push(zone_note(&zone, options));
         }
         let shown_order = times.iter().find_map(Written::evidence);
-        if let (None, Some(order)) = (options.date_order, shown_order) {
-            let first = if order == DateOrder::DayFirst { "day" } else { "month" };
-            notes.push(format!("dates were read with the {first} first, since some can only be read so"));
-        }
+        notes.extend(notes::on_date_order(shown_order, options));
         let spelling = SkillSpelling::of(tables);
         let skill_separator = options.skill_separator.unwrap_or_else(|| spelling.likely_separator());
         notes.extend(spelling.note(skill_separator));

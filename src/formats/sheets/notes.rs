@@ -3,6 +3,7 @@
 use jiff::civil::Date;
 
 use super::columns::Field;
+use super::dates::DateOrder;
 use super::error::count_of;
 use super::names::Header;
 use super::options::ImportOptions;
@@ -132,6 +133,13 @@ pub fn why_unfit(field: Field) -> String {
         }
         _ => format!("its values do not suit {}", field.name()),
     }
+}
+
+/// `shown` is the order that some of the dates can only be read in.
+pub fn on_date_order(shown: Option<DateOrder>, options: &ImportOptions) -> Option<String> {
+    let order = shown.filter(|_| options.date_order.is_none())?;
+    let first = if order == DateOrder::DayFirst { "day" } else { "month" };
+    Some(format!("dates were read with the {first} first, since some can only be read so"))
 }
 
 pub fn on_hidden_rows(table: &Table, options: &ImportOptions) -> Option<String> {

@@ -12,7 +12,7 @@ use super::{delimited, workbook};
 use crate::files::{InputError, read_bytes};
 
 const MAX_BYTES: usize = 30 << 20;
-pub const MAX_ROWS: usize = 20_000;
+const MAX_ROWS: usize = 20_000;
 const MAX_COLUMNS: usize = 1000;
 /// The header is among the first rows.
 const MAX_TITLE_ROWS: usize = 30;
@@ -67,15 +67,25 @@ impl Table {
     }
 
     pub fn parse(file: &str, bytes: &[u8], content: Content, choices: &[ColumnChoice]) -> Result<Self, InputError> {
+        Self::parse_up_to(MAX_ROWS, file, bytes, content, choices)
+    }
+
+    pub(super) fn parse_up_to(
+        max_rows: usize,
+        file: &str,
+        bytes: &[u8],
+        content: Content,
+        choices: &[ColumnChoice],
+    ) -> Result<Self, InputError> {
         if bytes.len() > MAX_BYTES {
             let cause = format!("the table is larger than the limit of {} MB", MAX_BYTES >> 20);
             return Err(InputError::new(file, cause));
         }
         let is_workbook = workbook::is_workbook(bytes);
         let mut sheets = if is_workbook {
-            workbook::sheets(bytes).map_err(|error| InputError::new(file, error))?
+            workbook::sheets(bytes, max_rows).map_err(|error| InputError::new(file, error))?
         } else {
-            delimited::splittings(file, bytes)?
+            delimited::splittings(file, bytes, max_rows)?
         };
         let Some(start) = find_header(&sheets, content, choices) else {
             return Err(InputError::new(file, "the table is empty"));
@@ -91,7 +101,7 @@ impl Table {
             headers.resize(width, String::new());
         }
         if sheet.is_cut_off {
-            return Err(InputError::new(file, format_args!("it is larger than the limit of {MAX_ROWS} rows")));
+            return Err(InputError::new(file, format_args!("it is larger than the limit of {max_rows} rows")));
         }
         if headers.iter().skip(MAX_COLUMNS).any(|header| !header.is_empty()) {
             return Err(InputError::new(file, format_args!("it is wider than the limit of {MAX_COLUMNS} columns")));

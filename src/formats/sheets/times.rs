@@ -4,7 +4,7 @@ use jiff::civil::Date;
 
 use super::cells::{Cells, RowResult};
 use super::columns::Field;
-use super::dates::{Clock, DateOrder, Written};
+use super::dates::{Clock, DateOrder, Showing, Written};
 use super::days::{self, Calendar, Placed};
 use super::error::{CellError, RowError};
 use super::names::Header;
@@ -72,6 +72,16 @@ impl TimeReader {
             if self.is_whole_day { self.calendar.today(clock, now) } else { self.calendar.call(clock, now) }
         })?;
         Ok(CallTimes { release: release.instant, deadline: self.deadline(cells, release, assumed)? })
+    }
+
+    /// It needs a date. For counting calls, either reading of an hour at a clock change will do.
+    pub fn past_call(&self, cells: Cells) -> RowResult<Instant> {
+        let called = cells.required(Field::Release, self.time(cells, Field::Release, Some(Field::Date))?)?;
+        let day = called.day.ok_or(CellError::NoDate);
+        match day.and_then(|day| called.clock.showing(day, &self.calendar.zone)) {
+            Ok(Showing::Once(instant) | Showing::Twice(instant, _) | Showing::Never(instant)) => Ok(instant),
+            Err(cause) => Err(cells.cell_error(Field::Release, cause)),
+        }
     }
 
     fn deadline(&self, cells: Cells, earliest: Placed, assumed: &mut Vec<Assumption>) -> RowResult<Option<Instant>> {

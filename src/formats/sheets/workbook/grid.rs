@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::values::DateStyle;
 use crate::formats::sheets::notes::name_rows;
-use crate::formats::sheets::table::{MAX_ROWS, Row, Sheet};
+use crate::formats::sheets::table::{Row, Sheet};
 
 /// One long text can stand in many cells, and one cell far to the right makes its whole row long.
 const MAX_BYTES: usize = 200 << 20;
@@ -36,13 +36,17 @@ impl Layout {
     }
 }
 
-#[derive(Default)]
 pub struct Grid {
+    max_rows: usize,
     rows: BTreeMap<u32, Vec<String>>,
     bytes: usize,
 }
 
 impl Grid {
+    pub fn new(max_rows: usize) -> Self {
+        Self { max_rows, rows: BTreeMap::new(), bytes: 0 }
+    }
+
     pub fn set(&mut self, (row, column): Position, text: String) {
         if text.trim().is_empty() {
             return;
@@ -59,7 +63,7 @@ impl Grid {
     }
 
     pub fn is_full(&self) -> bool {
-        self.rows.len() > MAX_ROWS || self.bytes > MAX_BYTES
+        self.rows.len() > self.max_rows || self.bytes > MAX_BYTES
     }
 
     pub fn into_sheet(mut self, layout: &Layout) -> Sheet {

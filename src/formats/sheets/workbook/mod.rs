@@ -37,7 +37,7 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 }
 
 /// The visible sheets.
-pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, WorkbookError> {
+pub fn sheets(bytes: &[u8], max_rows: usize) -> Result<Vec<Sheet>, WorkbookError> {
     if bytes.starts_with(ZIP_SIGNATURE) {
         xml::check_unpacked_size(bytes)?;
     }
@@ -60,7 +60,7 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, WorkbookError> {
         if is_hidden(entry) || entry.typ != SheetType::WorkSheet {
             continue;
         }
-        let mut sheet = read_sheet(&mut workbook, &entry.name, layout)?;
+        let mut sheet = read_sheet(&mut workbook, &entry.name, layout, max_rows)?;
         if listed.len() > 1 {
             sheet.notes.push(format!("of its {} sheets only \"{}\" was read", listed.len(), entry.name));
         }
@@ -72,10 +72,15 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, WorkbookError> {
     Ok(sheets)
 }
 
-fn read_sheet(workbook: &mut Sheets<Bytes>, name: &str, mut layout: Layout) -> Result<Sheet, calamine::Error> {
+fn read_sheet(
+    workbook: &mut Sheets<Bytes>,
+    name: &str,
+    mut layout: Layout,
+    max_rows: usize,
+) -> Result<Sheet, calamine::Error> {
     let grid = match workbook {
-        Sheets::Xlsx(workbook) => xlsx::grid(workbook, name)?,
-        _ => grid_of(&workbook.worksheet_range(name)?, &layout),
+        Sheets::Xlsx(workbook) => xlsx::grid(workbook, name, max_rows)?,
+        _ => grid_of(&workbook.worksheet_range(name)?, &layout, max_rows),
     };
     match workbook {
         Sheets::Xlsx(workbook) => layout.merged = workbook.merge_cells_by_sheet_name(name)?,
@@ -86,9 +91,9 @@ fn read_sheet(workbook: &mut Sheets<Bytes>, name: &str, mut layout: Layout) -> R
     Ok(grid.into_sheet(&layout))
 }
 
-fn grid_of(range: &Range<Data>, layout: &Layout) -> Grid {
+fn grid_of(range: &Range<Data>, layout: &Layout, max_rows: usize) -> Grid {
     let (top, left) = range.start().unwrap_or_default();
-    let mut grid = Grid::default();
+    let mut grid = Grid::new(max_rows);
     for (down, across, value) in range.used_cells() {
         let position = (top + down as u32, left + across as u32);
         grid.set(position, values::text(value, layout.date_style(position)));

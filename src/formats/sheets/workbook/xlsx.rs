@@ -7,9 +7,9 @@ use super::grid::{Grid, Layout};
 use super::values::{self, DateStyle};
 use super::xml::{Package, tags};
 
-pub fn grid(workbook: &mut Xlsx<Bytes>, name: &str) -> Result<Grid, XlsxError> {
+pub fn grid(workbook: &mut Xlsx<Bytes>, name: &str, max_rows: usize) -> Result<Grid, XlsxError> {
     let mut reader = workbook.worksheet_cells_reader(name)?;
-    let mut grid = Grid::default();
+    let mut grid = Grid::new(max_rows);
     while let Some((cell, style)) = reader.next_cell_with_style_id()? {
         let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
         let date_style = format.map_or(DateStyle::DateOnly, |format| DateStyle::of_format(&format.format_code));
