@@ -83,6 +83,7 @@ impl Coordinator {
         let context = FeedContext {
             store: &self.shift.store,
             outlook: &self.planner.outlook,
+            moves: &self.planner.moves,
             lower_bound: self.planner.lower_bound(),
             clock: self.clock.now,
             wall: self.clock.wall(),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use super::feed_moves::{NewMove, Orders, PostRecord, SuggestedMove};
 use crate::desk::{Job, Outlook, State};
 use crate::kinds::scenario::{Contractor, Event, Unit};
 use crate::model::{Cost, Instant, JobStatus, Minutes, Outcome, Place};
@@ -64,6 +65,9 @@ pub enum FeedUpdate {
     },
     GiveOrder(NewOrder),
     TakeBackOrder(String),
+    OrderMove(NewMove),
+    /// Of this unit.
+    CallOffMove(String),
     /// These three are for contractors too.
     AddUnit(Keys),
     ChangeUnit {
@@ -145,6 +149,7 @@ pub enum StatusReport {
         until: Option<Instant>,
     },
     BreakOver,
+    AtPost,
     GoingHome,
     AtHome,
     OutOfService,
@@ -201,8 +206,8 @@ pub enum FeedResponse {
     Tracking(TrackedCall),
     Units(Vec<UnitRecord>),
     Contractors(Vec<Contractor>),
-    Suggestions(Vec<SuggestedOrder>),
-    Orders(Vec<OrderRecord>),
+    Suggestions { calls: Vec<SuggestedOrder>, moves: Vec<SuggestedMove> },
+    Orders(Orders),
     Plan { outlook: Arc<Outlook>, lower_bound: Option<Cost> },
 }
 
@@ -276,6 +281,8 @@ pub struct UnitRecord {
     pub status: UnitStatus,
     /// The call that it is driving to, or is at.
     pub event: Option<String>,
+    /// The waiting place that it is moving to.
+    pub post: Option<PostRecord>,
     /// The calls that it has accepted and not reached yet, in order.
     pub orders: Vec<String>,
 }

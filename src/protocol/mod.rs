@@ -5,6 +5,7 @@
 
 mod connection;
 pub mod feed;
+mod feed_moves;
 mod reply;
 mod request;
 mod settings;

@@ -23,11 +23,11 @@ use crossbeam_channel::{Receiver, Sender, select};
 use tokio::sync::{oneshot, watch};
 
 pub use self::connection::Timeouts;
-use crate::protocol::feed::OrderRecord;
+use crate::protocol::feed::Orders;
 use crate::protocol::{FeedPort, View};
 
 /// `None` until the office has published its first view.
-type LatestOrders = Option<Vec<OrderRecord>>;
+type LatestOrders = Option<Orders>;
 
 /// A bound socket that is not served yet, so that a taken port is reported before anything else starts.
 pub struct Listener {
@@ -86,7 +86,7 @@ fn follow_orders(views: &Receiver<Arc<View>>, stop: &Receiver<()>, orders: &watc
             recv(stop) -> _ => return,
         };
         let Ok(view) = view else { return };
-        let current = Some(OrderRecord::all(&view.stage.state));
+        let current = Some(Orders::of(&view.stage.state));
         let has_changed = *orders.borrow() != current;
         if has_changed {
             orders.send_replace(current);

@@ -3,11 +3,12 @@
 use axum::Json;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::failure::Failure;
 use super::tracking;
-use crate::protocol::feed::{Acknowledgement, CallRecord, FeedResponse, UnitRecord};
+use crate::protocol::feed::{Acknowledgement, CallRecord, FeedResponse, Orders, UnitRecord};
 
 impl IntoResponse for FeedResponse {
     fn into_response(self) -> Response {
@@ -22,8 +23,8 @@ impl IntoResponse for FeedResponse {
             Self::Tracking(call) => tracking::page(Ok(call)),
             Self::Units(units) => list(units.iter().map(unit).collect(), None),
             Self::Contractors(contractors) => list(json!(contractors), None),
-            Self::Suggestions(suggestions) => list(json!(suggestions), None),
-            Self::Orders(orders) => Json(orders).into_response(),
+            Self::Suggestions { calls, moves } => list(joined(&calls, &moves), None),
+            Self::Orders(orders) => Json(order_array(&orders)).into_response(),
             Self::Plan { outlook, lower_bound } => Json(outlook.plan.clone().with_bound(lower_bound)).into_response(),
         }
     }
@@ -32,6 +33,15 @@ impl IntoResponse for FeedResponse {
 /// `next` is a string, since a client is only to hand it back.
 fn list(items: Value, next: Option<u64>) -> Response {
     Json(json!({ "items": items, "next": next.map(|next| next.to_string()) })).into_response()
+}
+
+pub fn order_array(orders: &Orders) -> Value {
+    joined(&orders.jobs, &orders.moves)
+}
+
+/// One array of both.
+fn joined(first: &[impl Serialize], second: &[impl Serialize]) -> Value {
+    first.iter().map(|item| json!(item)).chain(second.iter().map(|item| json!(item))).collect()
 }
 
 fn call(record: &CallRecord) -> Value {
@@ -53,6 +63,7 @@ fn unit(record: &UnitRecord) -> Value {
     body["skills"] = json!(record.unit.skills);
     body["status"] = json!(record.status);
     body["event"] = json!(record.event);
+    body["post"] = json!(record.post);
     body["orders"] = json!(record.orders);
     body
 }

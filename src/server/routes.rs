@@ -9,7 +9,6 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{delete, get, patch, post};
 use axum::{Router, middleware};
 use crossbeam_channel::{Sender, TrySendError};
-use serde_json::json;
 use tokio::sync::{oneshot, watch};
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::WatchStream;
@@ -18,6 +17,7 @@ use super::body::WholeBody;
 use super::failure::Failure;
 use super::guard::{self, Guard};
 use super::parse::{self, RawQuery};
+use super::respond::order_array;
 use super::tracker::Protocol;
 use super::{LatestOrders, tracking};
 use crate::protocol::feed::{Acknowledgement, FeedCall, FeedQuery, FeedRequest, FeedResponse, FeedUpdate};
@@ -96,6 +96,8 @@ pub fn router(office: Office, token: String) -> Router {
         .route("/orders", get(list_orders).post(give_order))
         .route("/orders/stream", get(stream_orders).delete(take_back_order_named_stream))
         .route("/orders/{event}", delete(take_back_order))
+        .route("/moves", post(order_move))
+        .route("/moves/{unit}", delete(call_off_move))
         .route("/plan", get(show_plan))
         .fallback(|| async { Failure::NoRoute })
         .layer(middleware::from_fn_with_state(guard, guard::require_token))
@@ -195,10 +197,18 @@ async fn take_back_order_named_stream(office: State<Office>, headers: HeaderMap)
 /// Every event holds all current orders, so a client that reconnects has missed nothing.
 async fn stream_orders(State(office): State<Office>) -> impl IntoResponse {
     let events = WatchStream::new(office.latest_orders).filter_map(|orders| {
-        let event = Event::default().event("orders").data(json!(orders?).to_string());
+        let event = Event::default().event("orders").data(order_array(&orders?).to_string());
         Some(Ok::<_, Infallible>(event))
     });
     Sse::new(events).keep_alive(KeepAlive::default())
+}
+
+async fn order_move(office: State<Office>, headers: HeaderMap, body: WholeBody) -> Reply {
+    office.write(&headers, FeedUpdate::OrderMove(parse::json(body)?)).await
+}
+
+async fn call_off_move(office: State<Office>, Path(unit): Path<String>, headers: HeaderMap) -> Reply {
+    office.write(&headers, FeedUpdate::CallOffMove(unit)).await
 }
 
 async fn show_plan(office: State<Office>) -> Reply {

@@ -111,7 +111,7 @@ fn an_event_stream_outlasts_a_silent_connection() {
     let mut lines = BufReader::new(stream).lines().map(Result::unwrap);
     assert_eq!(lines.next().unwrap(), "HTTP/1.1 200 OK");
     assert_eq!(rest_of(feed.send("")), "");
-    feed.orders.send_replace(Some(Vec::new()));
+    feed.orders.send_replace(Some(Default::default()));
     assert!(lines.any(|line| line == "data: []"));
 }
 

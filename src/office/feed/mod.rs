@@ -2,6 +2,7 @@
 
 mod calls;
 mod fleet;
+mod moves;
 mod orders;
 mod positions;
 mod queries;
@@ -16,7 +17,7 @@ use serde::Serialize;
 
 pub use self::trackers::TrackerWarnings;
 use super::execution::{self, NotExecuted};
-use crate::desk::{Author, Command, Job, Outlook, Refusal, Stamp, State};
+use crate::desk::{Author, Command, Job, MoveSuggestion, Outlook, Refusal, Stamp, State};
 use crate::model::{Cost, Instant};
 use crate::protocol::feed::{Acknowledgement, FeedRequest, FeedResponse, FeedUpdate, Rejection};
 use crate::store::{Batch, Receipt, Store, StoreError};
@@ -24,6 +25,7 @@ use crate::store::{Batch, Receipt, Store, StoreError};
 pub struct FeedContext<'a> {
     pub store: &'a Store,
     pub outlook: &'a Arc<Outlook>,
+    pub moves: &'a [MoveSuggestion],
     pub lower_bound: Option<Cost>,
     /// The shift's clock.
     pub clock: Instant,
@@ -78,6 +80,8 @@ fn write(context: &FeedContext, batch: &mut Batch, update: &FeedUpdate) -> Resul
         FeedUpdate::Tracker { unit, report } => positions::from_tracker(context, batch, unit, report),
         FeedUpdate::GiveOrder(order) => batch.attempt(|batch| orders::give(context, batch, order)),
         FeedUpdate::TakeBackOrder(id) => orders::take_back(context, batch, id),
+        FeedUpdate::OrderMove(order) => moves::order(context, batch, order),
+        FeedUpdate::CallOffMove(unit) => moves::call_off(context, batch, unit),
         FeedUpdate::AddUnit(keys) => fleet::add(context, batch, keys),
         FeedUpdate::ChangeUnit { id, keys } => fleet::change(context, batch, id, keys),
         FeedUpdate::RemoveUnit(id) => fleet::remove(context, batch, id),

@@ -4,8 +4,8 @@ use super::{FeedContext, no_such_call};
 use crate::desk::{Activity, Job, State};
 use crate::model::{Instant, JobStatus, UnitIx, in_minutes};
 use crate::protocol::feed::{
-    CallRecord, FeedQuery, FeedResponse, HistoryLine, OrderRecord, Rejection, SuggestedOrder, TrackedCall, UnitRecord,
-    UnitStatus,
+    CallRecord, FeedQuery, FeedResponse, HistoryLine, Orders, PostRecord, Rejection, SuggestedMove, SuggestedOrder,
+    TrackedCall, UnitRecord, UnitStatus,
 };
 use crate::store::StoredJob;
 
@@ -33,8 +33,11 @@ pub fn read(context: &FeedContext, state: &State, query: &FeedQuery) -> Result<F
             FeedResponse::Units(logged_on.map(|unit| unit_record(state, unit, context.clock)).collect())
         }
         FeedQuery::Contractors => FeedResponse::Contractors(state.scenario.contractors.clone()),
-        FeedQuery::Suggestions => FeedResponse::Suggestions(suggestions(context, state)),
-        FeedQuery::Orders => FeedResponse::Orders(OrderRecord::all(state)),
+        FeedQuery::Suggestions => FeedResponse::Suggestions {
+            calls: suggestions(context, state),
+            moves: state.open_moves(context.moves).iter().map(SuggestedMove::of).collect(),
+        },
+        FeedQuery::Orders => FeedResponse::Orders(Orders::of(state)),
         FeedQuery::Plan => FeedResponse::Plan { outlook: context.outlook.clone(), lower_bound: context.lower_bound },
     })
 }
@@ -91,7 +94,13 @@ fn unit_record(state: &State, unit: UnitIx, clock: Instant) -> UnitRecord {
         Activity::Idle if state.is_at_home(unit) => UnitStatus::AtHome,
         Activity::Idle => UnitStatus::Idle,
     };
-    UnitRecord { unit: details, status, event: activity.job().map(str::to_owned), orders: state.orders(unit).to_vec() }
+    UnitRecord {
+        unit: details,
+        status,
+        event: activity.job().map(str::to_owned),
+        post: state.post_of(unit).map(PostRecord::of),
+        orders: state.orders(unit).to_vec(),
+    }
 }
 
 /// The plan can be a moment behind the desk, so what has been overtaken since is left out.

@@ -33,6 +33,7 @@ pub fn status(
             context.execute(batch, &Command::Report(Report::BreakStart { unit: by.to_owned(), until: *until }))
         }
         StatusReport::BreakOver => context.execute(batch, &Command::Report(Report::BreakEnd { unit: by.to_owned() })),
+        StatusReport::AtPost => context.execute(batch, &Command::Report(Report::AtPost { unit: by.to_owned() })),
         StatusReport::GoingHome => go_home(context, batch, by),
         StatusReport::AtHome => {
             let departure = go_home(context, batch, by)?;

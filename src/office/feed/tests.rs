@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::desk::{Activity, Desk, Gesture, PlanningCase, Report};
+use crate::desk::{Activity, Desk, Gesture, PlanningCase, Post, Report};
 use crate::kinds::scenario::Event;
 use crate::model::JobStatus::{self, Accepted, Cancelled, Done, EnRoute, OnScene, Open};
 use crate::protocol::feed::Acknowledgement::{AlreadyKnown, Created, Stored};
@@ -18,6 +18,7 @@ struct Shift {
     desk: Desk,
     store: Store,
     outlook: Arc<Outlook>,
+    moves: Vec<MoveSuggestion>,
     clock: Instant,
     /// How far the wall clock is ahead of the shift's.
     wall_lead: i64,
@@ -51,6 +52,7 @@ impl Shift {
             store: Store::in_memory(&desk).unwrap(),
             outlook: Arc::new(Outlook::solved(case, None, 10_000)),
             clock: desk.state().now(),
+            moves: Vec::new(),
             wall_lead: 0,
             desk,
         };
@@ -67,8 +69,14 @@ impl Shift {
 
     fn ask_together(&mut self, requests: &[FeedRequest]) -> Vec<FeedResponse> {
         let Self { store, outlook, clock, .. } = &*self;
-        let context =
-            FeedContext { store, outlook, lower_bound: None, clock: *clock, wall: clock.plus(self.wall_lead) };
+        let context = FeedContext {
+            store,
+            outlook,
+            moves: &self.moves,
+            lower_bound: None,
+            clock: *clock,
+            wall: clock.plus(self.wall_lead),
+        };
         let mut batch = Batch::new(&self.desk);
         let responses = requests.iter().map(|request| answer(&context, &mut batch, request)).collect();
         self.desk = self.store.commit(batch).unwrap();
@@ -126,7 +134,7 @@ impl Shift {
 
     fn orders(&mut self) -> Vec<(String, JobStatus)> {
         let FeedResponse::Orders(orders) = self.read(FeedQuery::Orders) else { panic!("no orders") };
-        orders.into_iter().map(|order| (order.event, order.status)).collect()
+        orders.jobs.into_iter().map(|order| (order.event, order.status)).collect()
     }
 }
 
@@ -375,9 +383,9 @@ fn calls_are_filtered_and_paged() {
 #[test]
 fn a_suggestion_is_gone_once_its_call_is_given() {
     let mut shift = Shift::new();
-    let FeedResponse::Suggestions(before) = shift.read(FeedQuery::Suggestions) else { panic!("no list") };
+    let FeedResponse::Suggestions { calls: before, .. } = shift.read(FeedQuery::Suggestions) else { panic!("no list") };
     assert_eq!(shift.order(&before[0].event, &before[0].to), Ok(Created));
-    let FeedResponse::Suggestions(after) = shift.read(FeedQuery::Suggestions) else { panic!("no list") };
+    let FeedResponse::Suggestions { calls: after, .. } = shift.read(FeedQuery::Suggestions) else { panic!("no list") };
     assert!(after.iter().all(|suggestion| suggestion.event != before[0].event));
 }
 
@@ -392,4 +400,20 @@ fn a_tracking_token_shows_its_own_call_only() {
     assert!(call.eta > Some(shift.clock));
     let by_id = shift.read(FeedQuery::Tracking("battery".to_owned()));
     assert!(matches!(by_id, FeedResponse::Rejected(Rejection::Unknown(_))));
+}
+
+#[test]
+fn a_suggested_move_can_be_ordered_as_it_is_listed_and_is_then_listed_no_more() {
+    let mut shift = Shift::new();
+    let post = Post { name: "Market".to_owned(), place: crate::model::Place::new(49.49, 8.55) };
+    shift.moves = vec![MoveSuggestion { unit: "south".into(), post, drive: 1380, saving: 9.0, reason: "Why".into() }];
+    let listed = |shift: &mut Shift| match shift.read(FeedQuery::Suggestions) {
+        FeedResponse::Suggestions { moves, .. } => json!(moves),
+        _ => panic!("no list"),
+    };
+    let suggestion = listed(&mut shift)[0].clone();
+    assert_eq!(suggestion["post"], json!({"name": "Market", "lat": 49.49, "lon": 8.55}));
+    let order = json!({"unit": suggestion["unit"], "post": suggestion["post"]});
+    assert_eq!(shift.write(FeedUpdate::OrderMove(parsed(order))), Ok(Created));
+    assert_eq!(listed(&mut shift), json!([]));
 }
