@@ -116,12 +116,23 @@ impl State {
         Ok(if is_tow { Outcome::Towed } else { Outcome::Fixed })
     }
 
+    /// The summary for a job that is done. A tow ends far from its call's place.
+    pub(super) fn describe_end(&self, id: &str, by: &str) -> String {
+        let is_towed = self.job(id).is_ok_and(|job| job.progress.outcome == Some(Outcome::Towed));
+        if is_towed { format!("{by} has finished towing {id}") } else { format!("{by} is done at {id}") }
+    }
+
+    fn describe_outcome(&self, id: &str, by: &str, outcome: Outcome) -> String {
+        let end = self.describe_end(id, by);
+        if outcome == Outcome::Towed { end } else { format!("{end}: {outcome}") }
+    }
+
     /// Returns the summary.
     pub(super) fn take_outcome(&mut self, id: &str, by: &str, outcome: Outcome) -> Result<String, Refusal> {
         let job = self.job(id)?;
         let status = job.status();
         if status == JobStatus::Done && job.to() == Some(by) && job.progress.outcome == Some(outcome) {
-            return Ok(format!("{by} is done at {id}: {outcome}"));
+            return Ok(self.describe_outcome(id, by, outcome));
         }
         // Who finds nobody there need not report the arrival first.
         if outcome == Outcome::GoneOnArrival && status == JobStatus::EnRoute {
@@ -138,7 +149,7 @@ impl State {
             return Err(Refusal::Impossible(format!("{id} is being towed, so it cannot end as {outcome}")));
         }
         self.finish_as(id, outcome, self.now())?;
-        let mut summary = format!("{by} is done at {id}: {outcome}");
+        let mut summary = self.describe_outcome(id, by, outcome);
         if outcome == Outcome::NotFixed {
             summary += &format!("; {} follows it up", self.add_follow_up(id)?);
         }

@@ -10,6 +10,7 @@ impl State {
             Report::Step { job, by, status, eta } => {
                 self.take_step(job, by, *status, *eta)?;
                 Ok(match status {
+                    JobStatus::Done => self.describe_end(job, by),
                     JobStatus::EnRoute => format!("{by} is {status} to {job}"),
                     JobStatus::Towing => format!("{by} is {status} {job}"),
                     _ => format!("{by} is {status} at {job}"),
