@@ -6,7 +6,7 @@ use super::action::{Action, unfinished_job};
 use super::focus::{Scene, Thing};
 use crate::kinds::scenario::{Event, Provider, Unit};
 use crate::model::{Place, compass_point};
-use crate::protocol::{Activity, Gesture};
+use crate::protocol::Gesture;
 
 /// The directions of two carriageways that are about equally near a place, in degrees.
 #[derive(Clone, Copy)]
@@ -41,8 +41,7 @@ fn standing_place(scene: &Scene, thing: Thing) -> Option<Place> {
     match thing {
         Thing::Event(_) | Thing::Job(_) => thing.place(scene),
         Thing::Provider(Provider::Unit(unit)) => {
-            let is_driving =
-                matches!(scene.state.crews[unit].activity, Activity::Driving { .. } | Activity::Towing { .. });
+            let is_driving = scene.state.crews[unit].activity.drive().is_some();
             let is_on_the_map = !scene.kind().features().depots;
             (is_on_the_map && !is_driving).then(|| scene.state.scenario.units[unit].position)
         }

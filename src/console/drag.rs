@@ -89,7 +89,7 @@ fn show_note(ui: &Ui, scene: &Scene, what: &Selection, target: Option<&Gesture>)
     note.gap(16.0).show(|ui| {
         ui.set_max_width(300.0);
         match (what, effect) {
-            (Selection::Provider(id), _) => ui.label(format!("Move {id} here")),
+            (Selection::Provider(id), _) => ui.label(format!("{id} is here")),
             (Selection::Event(id), Some(Ok(effect))) => ui.vertical(|ui| describe(ui, scene, id, effect)).response,
             (Selection::Event(_), Some(Err(reason))) => ui.colored_label(scene.palette.late, reason),
             (Selection::Event(id), None) if target.is_some() => ui.label(format!("Drop {id} here")),

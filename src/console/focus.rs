@@ -6,7 +6,7 @@ use super::action::Action;
 use super::drag::Drag;
 use super::theme::Palette;
 use crate::kinds::Kind;
-use crate::kinds::scenario::Provider;
+use crate::kinds::scenario::{Post, Provider};
 use crate::model::{Instant, Place, TaskIx, UnitIx};
 use crate::protocol::{Disturbances, Gesture, Job, Outlook, Request, State, View};
 
@@ -113,6 +113,13 @@ pub struct Candidates {
     pub chosen: usize,
 }
 
+/// What the next click on the map is to say.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Pointing {
+    WhereToWait { unit: String },
+    NewWaitingPlace,
+}
+
 #[derive(Default)]
 pub struct Focus {
     pub candidates: Candidates,
@@ -123,6 +130,9 @@ pub struct Focus {
     pub drag: Option<Drag>,
     /// The next click on the map places a new event.
     pub is_placing: bool,
+    pub pointing: Option<Pointing>,
+    /// The new waiting place that was clicked, until the office's form takes it.
+    pub pointed_post: Option<Post>,
     pub shows_prices: bool,
     pub moment: Option<Moment>,
     pub is_presenting: bool,

@@ -10,7 +10,7 @@ const LEAD: &str =
 const MOUSE: [(&str, &str); 6] = [
     ("Drag a call onto a unit or contractor", "Give it to them"),
     ("Drag it into a timeline row, or onto a stop", "Put it at that place in the tour"),
-    ("Drag the selected unit on the map", "Move it"),
+    ("Drag the selected unit on the map", "Correct its position"),
     ("Double-click the map", "New call there"),
     ("Right-click a call or unit", "What can be done with it"),
     ("Drag along a curve in the Solver tab", "The plan of that moment"),

@@ -17,6 +17,7 @@ mod intake;
 mod lists;
 mod live;
 mod map;
+mod moves;
 mod notices;
 mod office_form;
 mod panels;
@@ -34,6 +35,7 @@ mod tests;
 mod theme;
 mod timeline;
 mod top_bar;
+mod waiting_places;
 mod welcome;
 mod words;
 

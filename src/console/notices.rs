@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use egui::{Align2, Area, Color32, Context, Frame, Rect, Stroke, Ui, vec2};
 
 use super::action::Action;
-use super::focus::Scene;
+use super::focus::{Pointing, Scene};
 use super::words;
 use crate::protocol::{Gesture, Notice, Request, Tone};
 
@@ -121,6 +121,12 @@ fn preview_banner(ui: &mut Ui, scene: &mut Scene) {
                 scene.send(Request::Replay(None));
             }
         });
+    } else if let Some(pointing) = &scene.focus.pointing {
+        let text = match pointing {
+            Pointing::WhereToWait { unit } => format!("Click the map where {unit} is to wait. Esc cancels."),
+            Pointing::NewWaitingPlace => "Click the map where the waiting place is. Esc cancels.".to_owned(),
+        };
+        banner(ui, scene.palette.accent, |ui| _ = ui.label(text));
     } else if scene.focus.is_placing {
         banner(ui, scene.palette.accent, |ui| {
             ui.label(format!("Click the map where the new {} is. Esc cancels.", scene.kind().words().job));

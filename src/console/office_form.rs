@@ -1,12 +1,13 @@
-//! The office's own settings: its kinds of problem, its time zone, and its weekly traffic.
+//! The office's own settings: its kinds of problem, its time zone, its weekly traffic, and its waiting places.
 
 use egui::{Button, Context, DragValue, Grid, Id, Modal, ScrollArea, TextEdit, Ui, vec2};
 use jiff::civil::Time;
 
 use super::focus::Scene;
+use super::waiting_places::WaitingPlaces;
 use crate::kinds::form::FormError;
 use crate::kinds::scenario::{Day, OfficeSettings, ProblemType, Scenario, WeeklyRush};
-use crate::model::Minutes;
+use crate::model::{Minutes, Place};
 use crate::protocol::{Gesture, Patch};
 
 struct ProblemRow {
@@ -29,10 +30,11 @@ pub struct OfficeForm {
     time_zone: String,
     problems: Vec<ProblemRow>,
     rush_hours: Vec<RushRow>,
+    pub waiting_places: WaitingPlaces,
     error: Option<FormError>,
 }
 
-fn text_field(ui: &mut Ui, text: &mut String, width: f32, name: String) {
+pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, name: String) {
     let field = ui.add(TextEdit::singleline(text).min_size(vec2(width, 0.0)).desired_width(width));
     field.widget_info(|| egui::WidgetInfo::labeled(egui::Role::TextInput, true, &name));
 }
@@ -106,7 +108,7 @@ impl RushRow {
 }
 
 /// Each row ends in a button that removes it.
-fn table<Row>(ui: &mut Ui, headings: [&str; 4], rows: &mut Vec<Row>, show: fn(&mut Row, &mut Ui, usize)) {
+pub fn table<Row>(ui: &mut Ui, headings: [&str; 4], rows: &mut Vec<Row>, show: fn(&mut Row, &mut Ui, usize)) {
     let mut removed = None;
     Grid::new(headings[0]).spacing([8.0, 4.0]).show(ui, |ui| {
         for heading in headings {
@@ -127,18 +129,23 @@ fn table<Row>(ui: &mut Ui, headings: [&str; 4], rows: &mut Vec<Row>, show: fn(&m
 }
 
 impl OfficeForm {
-    pub fn new(scenario: &Scenario) -> Self {
+    /// A search for a waiting place prefers what is `near`.
+    pub fn new(scenario: &Scenario, near: Place) -> Self {
         Self {
             seen: scenario.clone(),
             time_zone: scenario.office.time_zone.clone().unwrap_or_default(),
             problems: scenario.problems().into_iter().map(ProblemRow::of).collect(),
             rush_hours: scenario.office.traffic_profile.iter().map(RushRow::of).collect(),
+            waiting_places: WaitingPlaces::new(scenario, near),
             error: None,
         }
     }
 
     /// Returns whether it stays open.
     pub fn show(&mut self, context: &Context, scene: &mut Scene) -> bool {
+        if self.waiting_places.awaits_a_click(context, scene) {
+            return true;
+        }
         let mut submits = false;
         let mut cancels = false;
         let modal = Modal::new(Id::unique("office form")).show(context, |ui| {
@@ -148,6 +155,8 @@ impl OfficeForm {
                 self.show_problems(ui);
                 ui.add_space(10.0);
                 self.show_traffic(ui);
+                ui.add_space(10.0);
+                self.waiting_places.show(ui, scene);
             });
             if let Some(error) = &self.error {
                 ui.colored_label(scene.palette.late, error.to_string());
@@ -199,7 +208,7 @@ impl OfficeForm {
             time_zone: Some(self.time_zone.trim().to_owned()).filter(|zone| !zone.is_empty()),
             traffic_profile: self.rush_hours.iter().map(RushRow::read).collect::<Result<_, _>>()?,
             problems,
-            waiting_places: self.seen.office.waiting_places.clone(),
+            waiting_places: self.waiting_places.read(),
         };
         let wanted = Scenario { office, ..self.seen.clone() };
         wanted.validate()?;

@@ -4,16 +4,16 @@ use egui::{Context, ViewportCommand};
 
 use super::action::{self, Action};
 use super::dialogs::Purpose;
-use super::focus::{Intent, Scene, Thing};
+use super::focus::{Intent, Pointing, Scene, Thing};
 use super::forms::Form;
 use super::intake::CallForm;
-use super::live;
 use super::office_form::OfficeForm;
 use super::panels::{Dialog, Panels};
 use super::picker::Picker;
+use super::{live, moves};
 use crate::formats::RoadChoice;
 use crate::kinds::scenario::{Event, Provider};
-use crate::protocol::{Export, Gesture, Notice, Pace, Request, Source, Tone};
+use crate::protocol::{Export, Notice, Pace, Request, Source, Tone};
 use crate::travel::Travel;
 
 const PRESENTATION_ZOOM: f32 = 1.3;
@@ -45,7 +45,14 @@ impl Panels {
                 }
             }
             NewEvent => self.open_new_event(scene, None, None),
-            Office => self.dialog = Some(Dialog::Office(Box::new(OfficeForm::new(scene.view.scenario())))),
+            Office | WaitingPlaces => {
+                let mut form = OfficeForm::new(scene.view.scenario(), self.map.centre());
+                form.waiting_places.wants_attention = action == WaitingPlaces;
+                scene.focus.pointing = None;
+                scene.focus.pointed_post = None;
+                self.dialog = Some(Dialog::Office(Box::new(form)));
+            }
+            MoveUnit => self.ask_where_to_wait(scene),
             Edit => self.edit_selection(scene),
             NewUnit => self.open_form(Form::log_on(scene, None)),
             LogOn => self.open_form(Form::log_on(scene, action::selected_unit(scene))),
@@ -56,7 +63,7 @@ impl Panels {
                 }
             }
 
-            AcceptAll => scene.make(Gesture::Accept(self.queue.acceptances())),
+            AcceptAll => self.queue.accept_all(scene),
             Accept | Reject => self.queue.decide(action, scene),
             Acknowledge => self.alerts.acknowledge_first(),
             AcknowledgeAll => self.alerts.acknowledge_all(),
@@ -98,6 +105,16 @@ impl Panels {
         }
     }
 
+    fn ask_where_to_wait(&mut self, scene: &mut Scene) {
+        let Ok(unit) = moves::movable_unit(scene) else { return };
+        let scenario = scene.view.scenario();
+        if scenario.office.waiting_places.is_empty() {
+            scene.focus.pointing = Some(Pointing::WhereToWait { unit: scenario.units[unit].id.clone() });
+        } else {
+            self.dialog = Some(Dialog::Picker(Picker::of_waiting_places(scene, unit)));
+        }
+    }
+
     fn edit_selection(&mut self, scene: &Scene) {
         let scenario = scene.view.scenario();
         if let Some(Thing::Provider(Provider::Unit(unit))) = scene.selected() {
@@ -129,6 +146,7 @@ impl Panels {
         let focus = &mut *scene.focus;
         if focus.drag.take().is_some()
             || std::mem::take(&mut focus.is_placing)
+            || focus.pointing.take().is_some()
             || self.notices.dismiss()
             || self.welcome.close()
             || focus.moment.take().is_some()

@@ -1,14 +1,14 @@
-//! A list to choose from by typing: whom to give an event to, or which event to chain after it.
+//! A list to choose from by typing: whom to give an event to, which event to chain after it, or where a unit is to wait.
 
 use egui::{Button, Context, Key, Modal, Modifiers, RichText, ScrollArea, TextEdit};
 
 use super::action::{self, Action};
-use super::focus::{Scene, Thing};
+use super::focus::{Pointing, Scene, Thing};
 use super::inspector::{plain_offers, why_not};
 use super::lists::neighbour;
 use super::words;
 use crate::kinds::scenario::Provider;
-use crate::model::TaskIx;
+use crate::model::{TaskIx, UnitIx};
 use crate::protocol::{Gesture, Request};
 
 const SHOWN: usize = 60;
@@ -17,11 +17,18 @@ struct Choice {
     id: String,
     text: String,
     is_possible: bool,
-    gesture: Gesture,
+    effect: Effect,
+}
+
+#[derive(Clone)]
+enum Effect {
+    Make(Gesture),
+    AskForClick(Pointing),
 }
 
 pub struct Picker {
     title: String,
+    hint: &'static str,
     choices: Vec<Choice>,
     search: String,
     cursor: usize,
@@ -35,7 +42,12 @@ impl Picker {
             Action::Give => (format!("Give {event} to"), providers(scene, task)),
             _ => (format!("Directly after {event}, {}", scene.kind().words().chain_verb), followers(scene, task)),
         };
-        Some(Self { title, choices, search: String::new(), cursor: 0 })
+        Some(Self { title, hint: "Type an id", choices, search: String::new(), cursor: 0 })
+    }
+
+    pub fn of_waiting_places(scene: &Scene, unit: UnitIx) -> Self {
+        let title = format!("Move {} to", Thing::unit(unit).id(scene));
+        Self { title, hint: "Type a name", choices: waiting_places(scene, unit), search: String::new(), cursor: 0 }
     }
 
     /// Returns whether it stays open.
@@ -49,7 +61,7 @@ impl Picker {
             ui.set_width(430.0);
             let title = ui.heading(&self.title);
             let search = ui
-                .add(TextEdit::singleline(&mut self.search).hint_text("Type an id").desired_width(f32::INFINITY))
+                .add(TextEdit::singleline(&mut self.search).hint_text(self.hint).desired_width(f32::INFINITY))
                 .labelled_by(title.id);
             search.request_focus();
             let needle = self.search.trim().to_lowercase();
@@ -62,7 +74,7 @@ impl Picker {
             if search.changed() || down || up {
                 self.cursor = neighbour(Some(self.cursor).filter(|_| !search.changed()), matches.len().max(1), down);
             }
-            let mut chosen = matches.get(self.cursor).filter(|_| asks || enters).map(|choice| choice.gesture.clone());
+            let mut chosen = matches.get(self.cursor).filter(|_| asks || enters).map(|choice| choice.effect.clone());
             ScrollArea::vertical().max_height(300.0).min_scrolled_height(300.0).auto_shrink(false).show(ui, |ui| {
                 for (row, choice) in matches.iter().enumerate() {
                     let text = if choice.is_possible {
@@ -75,7 +87,7 @@ impl Picker {
                         response.scroll_to_me(None);
                     }
                     if response.clicked() {
-                        chosen = Some(choice.gesture.clone());
+                        chosen = Some(choice.effect.clone());
                     }
                 }
             });
@@ -83,8 +95,11 @@ impl Picker {
             chosen
         });
         let stays_open = !modal.should_close() && modal.inner.is_none();
-        if let Some(gesture) = modal.inner {
-            scene.send(if asks { Request::WhatIf(Some(gesture)) } else { Request::Do(gesture) });
+        match modal.inner {
+            Some(Effect::Make(gesture)) if asks => scene.send(Request::WhatIf(Some(gesture))),
+            Some(Effect::Make(gesture)) => scene.make(gesture),
+            Some(Effect::AskForClick(pointing)) => scene.focus.pointing = Some(pointing),
+            None => {}
         }
         stays_open
     }
@@ -96,7 +111,8 @@ fn providers(scene: &Scene, task: TaskIx) -> Vec<Choice> {
     let ground = &outlook.case.ground;
     let choice = |provider, text, is_possible| {
         let id = ground.provider_id(provider);
-        Choice { gesture: action::give(scene, ground.event_id(task), id), id: id.to_owned(), text, is_possible }
+        let effect = Effect::Make(action::give(scene, ground.event_id(task), id));
+        Choice { effect, id: id.to_owned(), text, is_possible }
     };
     let mut choices = Vec::new();
     if outlook.is_bare {
@@ -132,7 +148,31 @@ fn followers(scene: &Scene, task: TaskIx) -> Vec<Choice> {
         };
         let text = format!("{}: {way}", words::title(scene, Thing::Event(other)));
         let gesture = Gesture::Chain { first: case.ground.event_id(task).to_owned(), second: id.clone() };
-        choices.push(Choice { id, text, is_possible, gesture });
+        choices.push(Choice { id, text, is_possible, effect: Effect::Make(gesture) });
     }
+    choices
+}
+
+/// The office's, nearest as the crow flies first; and then any point.
+fn waiting_places(scene: &Scene, unit: UnitIx) -> Vec<Choice> {
+    let id = Thing::unit(unit).id(scene);
+    let position = scene.state.position(unit, scene.clock);
+    let mut posts = scene.state.scenario.office.waiting_places.clone();
+    posts.sort_by(|a, b| position.metres_to(a.place).total_cmp(&position.metres_to(b.place)));
+    let mut choices = Vec::new();
+    for post in posts {
+        choices.push(Choice {
+            id: post.name.clone(),
+            text: format!("{}, {:.1} km away", post.name, position.metres_to(post.place) / 1000.0),
+            is_possible: true,
+            effect: Effect::Make(Gesture::Move { unit: id.to_owned(), post }),
+        });
+    }
+    choices.push(Choice {
+        id: String::new(),
+        text: "A point on the map…".to_owned(),
+        is_possible: true,
+        effect: Effect::AskForClick(Pointing::WhereToWait { unit: id.to_owned() }),
+    });
     choices
 }

@@ -6,6 +6,7 @@ mod import;
 mod intake;
 mod kinds;
 mod live;
+mod moves;
 mod roads;
 mod running;
 mod whole_job;

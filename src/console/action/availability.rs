@@ -3,6 +3,7 @@
 use super::Action::{self, *};
 use super::{next_step, offered_job, selected_unit, unfinished_job};
 use crate::console::focus::{Scene, Tab, Thing};
+use crate::console::moves;
 use crate::formats::TourFormat;
 use crate::kinds::scenario::Provider;
 use crate::model::is_optimal;
@@ -22,7 +23,8 @@ impl Action {
             MoreTime | Finish(_) | Break | ContractorAccepts | NewUnit | LogOn | LogOff | NewContractor
             | RemoveContractor => features.runs_shifts,
             NewEvent | PlaceEvent => features.new_jobs,
-            Office => features.call_form,
+            MoveUnit | CallOffMove => features.runs_shifts,
+            Office | WaitingPlaces => features.call_form,
             OutOfService => features.editable_units,
             Prices => features.prices,
             ExportTours(TourFormat::Gtfs) => features.gtfs_export,
@@ -69,9 +71,11 @@ impl Action {
             ExportChart => scene.focus.tab == Tab::Solver,
             Give | Chain => scene.is_current() && matches!(scene.selected(), Some(Thing::Event(_))),
             Edit => scene.is_current() && is_editable(scene),
+            AcceptAll if moves::suggested(scene).next().is_some() => true,
             AcceptAll => scene.is_current() && !scene.outlook.suggestions.is_empty(),
+            MoveUnit => moves::movable_unit(scene).is_ok(),
             Accept | AcceptTour | Reject | TakeBack | Declined | Lock | SendHome | OutOfService | Lift | Flip
-            | CancelEvent => self.gesture(scene).is_some(),
+            | CancelEvent | CallOffMove => self.gesture(scene).is_some(),
             _ => true,
         }
     }
@@ -83,10 +87,12 @@ impl Action {
         }
         match self {
             NextStatus => next_step(scene).err().map(|reason| reason.to_string()),
+            MoveUnit => moves::movable_unit(scene).err(),
             Flip if self.gesture(scene).is_none() => {
                 Some("Select something that stands between the two carriageways of a divided road.".to_owned())
             }
             _ if self.is_available(scene) => None,
+            CallOffMove => Some("Select a unit that is on its way to a waiting place.".to_owned()),
             MoreTime => Some("Select a call that a unit or contractor is at.".to_owned()),
             Finish(_) => Some("Select a call that has been reached, in a live shift.".to_owned()),
             Break => Some("Select a unit that is in service and not at a job, while the clock runs.".to_owned()),

@@ -4,21 +4,23 @@ use egui::Ui;
 
 use super::Action::{self, *};
 use super::selected_unit;
-use crate::console::carriageway;
 use crate::console::focus::{Scene, Thing};
+use crate::console::{carriageway, moves};
 use crate::kinds::scenario::{Provider, Unit};
 use crate::model::{Override, Seconds, TaskIx, UnitIx};
-use crate::protocol::{Acceptance, Commitment, Gesture, Happening, Job};
+use crate::protocol::{Acceptance, Commitment, Gesture, Happening, Job, MoveSuggestion};
 
 const FOR_JOB: [Action; 12] =
     [Accept, NextStatus, MoreTime, Reject, Give, TakeBack, ContractorAccepts, Declined, Chain, Lift, Edit, CancelEvent];
-const FOR_UNIT: [Action; 13] = [
+const FOR_UNIT: [Action; 15] = [
     Accept,
     NextStatus,
     MoreTime,
     AcceptTour,
     Lock,
     SendHome,
+    MoveUnit,
+    CallOffMove,
     Break,
     OutOfService,
     LogOn,
@@ -37,7 +39,11 @@ impl Action {
             return None;
         }
         let selected = scene.selected()?;
+        let suggested_move = selected_unit(scene).and_then(|unit| moves::suggested_for(scene, unit));
         match self {
+            Accept if suggested_move.is_some() => suggested_move.map(MoveSuggestion::acceptance),
+            Reject if suggested_move.is_some() => suggested_move.map(MoveSuggestion::dismissal),
+            CallOffMove => moves::call_off(scene),
             Accept => {
                 let acceptance = scene.outlook.acceptance(suggested_task(scene, selected)?)?;
                 Some(Gesture::Accept(vec![acceptance]))
@@ -149,7 +155,7 @@ fn for_selection(scene: &Scene) -> Vec<Action> {
 pub fn buttons_for_selection(scene: &Scene) -> Vec<Action> {
     let Some(unit) = selected_unit(scene).filter(|_| scene.state.is_running()) else { return for_selection(scene) };
     let logging = if scene.state.scenario.units[unit].is_logged_off { LogOn } else { LogOff };
-    let mut actions = vec![Accept, AcceptTour, Lock, SendHome, Lift, Edit, Break, logging, OutOfService];
+    let mut actions = vec![Accept, AcceptTour, Lock, SendHome, Lift, Edit, Break, logging, OutOfService, MoveUnit];
     actions.retain(|action| action.applies(scene));
     actions
 }

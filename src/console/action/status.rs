@@ -85,6 +85,9 @@ fn step_of_unit(state: &State, unit: UnitIx) -> Result<NextStep, NoStep> {
     if matches!(activity, Activity::OnBreak { .. }) {
         return Ok(NextStep { label: format!("Break over: {id}"), report: Report::BreakEnd { unit: id } });
     }
+    if let Some(post) = state.post_of(unit) {
+        return Ok(NextStep { label: format!("At {}: {id}", post.name), report: Report::AtPost { unit: id } });
+    }
     let next_order = state.orders(unit).first().map(String::as_str);
     if let Some(job) = activity.job().or(next_order) {
         return step_of_job(state, state.job(job)?);

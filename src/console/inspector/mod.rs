@@ -1,6 +1,7 @@
 //! The selection in detail: its stops, its costs, its history, and why the plan is as it is.
 
 mod history;
+mod moving;
 mod offers;
 mod reasons;
 mod tour;
@@ -62,6 +63,7 @@ impl Inspector {
                 }
                 Thing::Provider(Provider::Unit(unit)) => {
                     jobs_in_hand(ui, scene, thing);
+                    moving::show(ui, scene, unit);
                     tour::show(ui, scene, unit);
                 }
                 Thing::Provider(Provider::Depot(depot)) => blocks(ui, scene, depot),

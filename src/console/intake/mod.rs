@@ -12,7 +12,7 @@ use egui::{
     vec2,
 };
 
-use self::place_field::{PlaceField, Wording};
+pub use self::place_field::{PlaceField, Wording};
 use self::problem_field::ProblemField;
 use self::promise::Promise;
 use super::focus::{Candidates, Scene, Selection};

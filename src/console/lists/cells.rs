@@ -112,6 +112,9 @@ fn next_work(scene: &Scene, unit: UnitIx) -> RichText {
     if let Some(doing) = doing {
         return RichText::new(doing).weak().small();
     }
+    if let Some(post) = scene.state.post_of(unit) {
+        return RichText::new(format!("to {}", post.name)).weak().small();
+    }
     match outlook.solution.tours()[unit].tasks.first() {
         Some(&task) => RichText::new(outlook.case.ground.event_id(task)).color(scene.palette.tour(unit)),
         None if details.out_of_service => RichText::new("out").color(scene.palette.warning),

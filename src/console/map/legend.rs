@@ -43,6 +43,10 @@ pub fn draw(ui: &Ui, painter: &Painter, projector: &Projector, scene: &Scene, cr
         };
         entries.push((name, draw));
     }
+    let has_posts = !scene.state.scenario.office.waiting_places.is_empty();
+    if has_posts || scene.state.is_running() {
+        entries.push(("waiting place", symbol(Symbol::Post, ink)));
+    }
     entries.push(("override", Box::new(|at| draw_pin(painter, at + vec2(-5.0, 7.0), ink))));
     if scene.focus.shows_prices {
         entries.extend([

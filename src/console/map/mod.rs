@@ -6,6 +6,7 @@ mod layout;
 mod legend;
 mod markers;
 mod offline;
+mod posts;
 mod symbols;
 mod tiles;
 mod tours;
@@ -80,7 +81,8 @@ impl MapPanel {
         let cues = scene.state.script.iter().flat_map(|script| &script.cues);
         let to_come = cues.filter_map(|cue| cue.call()).map(|event| event.position);
         let in_hand = scene.state.jobs.iter().filter(|job| job.is_in_hand()).map(|job| job.event.position);
-        let places = scene.state.scenario.places().chain(to_come).chain(in_hand);
+        let posts = scene.state.scenario.office.waiting_places.iter().map(|post| post.place);
+        let places = scene.state.scenario.places().chain(posts).chain(to_come).chain(in_hand);
         let points: MultiPoint = places.map(|place| (place.lon, northing(place.lat))).collect();
         let Some(bounds) = points.bounding_rect() else { return self.zoom_by(11.0 - self.memory.zoom()) };
         let room = (size - vec2(70.0, 90.0)).max(vec2(50.0, 50.0));
@@ -122,6 +124,7 @@ impl MapPanel {
                 .pointer_latest_pos()
                 .filter(|_| response.contains_pointer())
                 .and_then(|pointer| layout.thing_at(pointer, scene));
+            posts::draw(ui, &painter, projector, scene);
             layout.draw(ui, &painter, scene, hovered);
             candidates::draw(&painter, projector, scene);
             legend::draw(ui, &painter, projector, scene, credit);
@@ -173,7 +176,9 @@ fn interact(
     hovered: Option<Thing>,
 ) -> bool {
     let pointer = ui.ctx().pointer_latest_pos().unwrap_or_default();
-    if (scene.focus.is_placing && response.clicked())
+    if scene.focus.pointing.is_some() && response.clicked() {
+        posts::take_click(projector, scene, pointer);
+    } else if (scene.focus.is_placing && response.clicked())
         || (response.double_clicked() && hovered.is_none() && scene.is_current())
     {
         scene.focus.is_placing = false;
@@ -205,7 +210,7 @@ fn interact(
             }
         }
         Some(_) => {}
-        None if scene.focus.is_placing => {
+        None if scene.focus.is_placing || scene.focus.pointing.is_some() => {
             response.clone().on_hover_cursor(egui::CursorIcon::Crosshair);
         }
         None => {

@@ -11,11 +11,18 @@ pub enum Symbol {
     Unit,
     Home,
     Contractor,
-    Event { is_accepted: bool, is_late: bool },
-    Delivery { is_accepted: bool },
+    Event {
+        is_accepted: bool,
+        is_late: bool,
+    },
+    Delivery {
+        is_accepted: bool,
+    },
     Depot,
     Night,
     Deferred,
+    /// A flag, for a waiting place.
+    Post,
 }
 
 impl Symbol {
@@ -60,6 +67,10 @@ impl Symbol {
                 } else {
                     painter.circle(at, 0.9 * radius, fill, outline);
                 }
+            }
+            Self::Post => {
+                painter.vline(at.x, at.y - radius..=at.y + radius, outline);
+                polygon(&[[0.0, -1.1], [1.3, -0.5], [0.0, 0.1]], colour, Stroke::NONE);
             }
             Self::Deferred => {
                 for arm in [vec2(radius, radius), vec2(radius, -radius)] {

@@ -14,6 +14,7 @@ use crate::protocol::{Activity, Commitment};
 fn goal(scene: &Scene, unit: UnitIx) -> Option<Place> {
     match &scene.state.crews[unit].activity {
         Activity::Driving { to, .. } => Some(*to),
+        Activity::Moving { post, .. } => Some(post.place),
         activity => scene.job(activity.job()?)?.event.tow.as_ref().map(|tow| tow.destination),
     }
 }
@@ -67,7 +68,7 @@ impl Layout<'_> {
         // The plan has a driving unit at its goal already, so what is left of that drive is drawn apart.
         let activity = &scene.state.crews[unit].activity;
         if let Some(to) = goal(scene, unit) {
-            let job = activity.job();
+            let is_going_home = matches!(activity, Activity::Driving { job: None, .. });
             let way = scene.state.scenario.travel.way(scene.state.scenario.units[unit].position, to);
             let ahead = (0..way.len())
                 .min_by_key(|&point| on_screen(self.projector, way[point]).distance_sq(from) as u32)
@@ -76,11 +77,14 @@ impl Layout<'_> {
             self.draw_way(
                 painter,
                 &rest,
-                Stroke::new(if job.is_some() { 2.2 } else { 1.0 }, colour.gamma_multiply(strength)),
+                Stroke::new(if is_going_home { 1.0 } else { 2.2 }, colour.gamma_multiply(strength)),
                 false,
             );
-            from = on_screen(self.projector, to);
-            if !matches!(activity, Activity::Driving { .. }) {
+            // A unit on a move is planned from where it is.
+            if !matches!(activity, Activity::Moving { .. }) {
+                from = on_screen(self.projector, to);
+            }
+            if matches!(activity, Activity::OnScene { .. } | Activity::Towing { .. }) {
                 Symbol::Delivery { is_accepted: true }.draw(
                     painter,
                     from,

@@ -103,7 +103,13 @@ impl Row<'_> {
         };
         match &scene.state.crews[self.unit].activity {
             Activity::Driving { eta, .. } => drop(painter.line_segment(self.line(now, *eta), Stroke::new(3.0, colour))),
-            Activity::OnScene { .. } | Activity::Towing { .. } | Activity::Moving { .. } => {}
+            Activity::Moving { post, eta, .. } if tour.stops.is_empty() => {
+                let way = self.line(now, now.max(*eta));
+                painter.line_segment(way, Stroke::new(3.0, colour));
+                self.note(way[1].x + 4.0, format!("to {}", post.name), colour);
+            }
+            // The drive to the call that is suggested for it takes the place of the move.
+            Activity::Moving { .. } | Activity::OnScene { .. } | Activity::Towing { .. } => {}
             Activity::OnBreak { .. } => self.pause(now, scene.state.next_free(self.unit).0, "on break".to_owned()),
             Activity::Idle => band(axis.x(now), axis.x(tour.leaves), scene.palette.raised),
         }
