@@ -208,7 +208,7 @@ fn comparison(ui: &mut Ui, scene: &Scene, debrief: &Debrief) {
             format!("Calls that you never served, which count as hours late: {}.", debrief.unserved),
         );
     }
-    for remark in &debrief.call_remarks {
+    for remark in debrief.call_remarks.iter().chain(&debrief.coverage_remarks) {
         ui.label(remark);
     }
     debrief.hindsight.iter().for_each(|hindsight| drop(ui.weak(hindsight.in_words())));

@@ -1,10 +1,12 @@
 //! The phone of a drill: what the callers say, until the trainee enters it or hangs up.
 
+use std::sync::Arc;
+
 use egui::{Align2, Area, Context, Frame, Id, Order, RichText, Ui, vec2};
 
 use super::focus::Scene;
 use crate::model::duration;
-use crate::protocol::{Drill, Ring};
+use crate::protocol::{Drill, Ring, Stage};
 
 const WIDTH: f32 = 340.0;
 /// The others wait their turn, so that the map stays in sight.
@@ -14,13 +16,16 @@ const SHOWN: usize = 2;
 pub struct Phone {
     /// Each with the opening of the drill in which it was.
     hung_up: Vec<(u64, Ring)>,
+    /// The stage that `ringing` was worked out for.
+    seen: Option<Stage>,
+    ringing: Vec<Ring>,
 }
 
 impl Phone {
     /// It stands beside the call form and below the messages, so that all can be read.
     pub fn show(&mut self, context: &Context, scene: &Scene, drill: &Drill) {
-        let stage = &scene.view.stage;
-        let mut ringing = drill.ringing(&stage.state, stage.clock);
+        self.listen(&scene.view.stage, drill);
+        let mut ringing = self.ringing.clone();
         ringing.retain(|ring| !self.hung_up.contains(&(scene.view.opening, ring.clone())));
         if ringing.is_empty() {
             return;
@@ -34,6 +39,14 @@ impl Phone {
                 Frame::popup(ui.style()).show(ui, |ui| ui.label(format!("{} more on hold", ringing.len() - SHOWN)));
             }
         });
+    }
+
+    fn listen(&mut self, stage: &Stage, drill: &Drill) {
+        if self.seen.as_ref().is_some_and(|seen| Arc::ptr_eq(&seen.state, &stage.state)) {
+            return;
+        }
+        self.ringing = drill.ringing(&stage.state, stage.clock);
+        self.seen = Some(stage.clone());
     }
 
     fn caller(&mut self, ui: &mut Ui, scene: &Scene, ring: &Ring) {

@@ -19,6 +19,10 @@ pub fn debrief_page(debrief: &Debrief, trainee: &str) -> String {
             h2 { "On the phone" }
             ul { @for remark in &debrief.call_remarks { li { (remark) } } }
         }
+        @if !debrief.coverage_remarks.is_empty() {
+            h2 { "Keeping the areas covered" }
+            ul { @for remark in &debrief.coverage_remarks { li { (remark) } } }
+        }
         h2 { "The costliest decisions" }
         p { @if debrief.decisions.is_empty() { "None cost anything worth a mention. " } "Each is judged only on what was known at that moment." }
         @for decision in &debrief.decisions {

@@ -14,7 +14,8 @@ use crate::training::Drill;
 
 /// How the `format` of every version begins.
 const MARK: &str = "tourdesk-drill/";
-const FILES: [&str; 8] = [
+const MAX_PAST_CALLS: usize = 100_000;
+const FILES: [&str; 9] = [
     include_str!("../../assets/drills/first-calls.json"),
     include_str!("../../assets/drills/nearest-is-not-best.json"),
     include_str!("../../assets/drills/scarce-skills.json"),
@@ -23,6 +24,7 @@ const FILES: [&str; 8] = [
     include_str!("../../assets/drills/storm.json"),
     include_str!("../../assets/drills/tows-and-breaks.json"),
     include_str!("../../assets/drills/taking-calls.json"),
+    include_str!("../../assets/drills/keeping-an-area-covered.json"),
 ];
 
 pub fn built_in_drills() -> &'static [Arc<Drill>] {
@@ -61,7 +63,28 @@ fn check(drill: &Drill) -> Result<(), Flaw> {
             return Err(Flaw::new(format_args!("incidents[{position}].fact"), cause));
         }
     }
-    check_phone_calls(drill)
+    check_phone_calls(drill)?;
+    check_history(drill)
+}
+
+fn check_history(drill: &Drill) -> Result<(), Flaw> {
+    if drill.history.len() > MAX_PAST_CALLS {
+        return Err(Flaw::new("history", format_args!("it has more than the limit of {MAX_PAST_CALLS} calls")));
+    }
+    let scenario = &drill.scenario;
+    for (position, call) in drill.history.iter().enumerate() {
+        let flaw = |key: &str, cause: &str| Err(Flaw::new(format_args!("history[{position}].{key}"), cause));
+        if call.call_time >= scenario.now {
+            return flaw("call_time", "a past call must be before the scenario's `now`");
+        }
+        if call.lat.abs() > 90.0 {
+            return flaw("lat", "it must be between -90 and 90");
+        }
+        if call.lon.abs() > 180.0 {
+            return flaw("lon", "it must be between -180 and 180");
+        }
+    }
+    Ok(())
 }
 
 fn check_phone_calls(drill: &Drill) -> Result<(), Flaw> {

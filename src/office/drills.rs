@@ -42,6 +42,11 @@ impl Coordinator {
         notice(Tone::Warning, Drill::hint(self.shift.state()))
     }
 
+    pub fn is_drill_due_to_end(&self) -> bool {
+        let session = self.workspace.session.as_ref();
+        session.is_some_and(|session| !session.is_over && session.drill.is_over(self.shift.state()))
+    }
+
     pub fn end_drill(&mut self) -> Result<(), OfficeError> {
         let Some(session) = self.workspace.session.as_mut().filter(|session| !session.is_over) else { return Ok(()) };
         session.is_over = true;

@@ -57,10 +57,17 @@ impl Coordinator {
         self.begin_simulation(disturbances)?;
         self.clock.pause();
         self.advance(self.clock.now)?;
+        if self.is_drill_due_to_end() {
+            return self.end_drill();
+        }
         let in_the_field = world::next(self.shift.state()).map(|(at, _)| at);
         let ring = self.workspace.session.as_ref().and_then(|session| session.drill.next_ring(self.clock.now));
         let next = in_the_field.into_iter().chain(ring).min().ok_or(OfficeError::NothingHappens)?;
-        self.advance(next)
+        self.advance(next)?;
+        if self.is_drill_due_to_end() {
+            self.end_drill()?;
+        }
+        Ok(())
     }
 
     pub fn tick(&mut self) -> Outcome {

@@ -183,28 +183,32 @@ impl Review {
         let id = job.id();
         let right = &call.event;
         let mut start = job.service().map_or(right.deadline, |visit| visit.start);
-        let lateness = |start: Instant| scenario.kind.lateness_cost(scenario, right, start);
-        let mut cost_of_delay = |delay: Seconds| {
-            let before = lateness(start);
-            start = start.plus(delay);
-            scenario.rates().drive_per_min * in_minutes(delay) + lateness(start) - before
-        };
         if !call.is_near(&job.event) {
             let km = job.event.position.metres_to(right.position) / 1000.0;
             let leg = scenario.travel.leg(job.event.position, right.position);
             let detour = if leg == NO_WAY { FETCHING } else { leg.into() };
-            self.charge(format!("{id} was entered {km:.1} km from the vehicle"), cost_of_delay(detour));
+            self.charge(
+                format!("{id} was entered {km:.1} km from the vehicle"),
+                cost_of_delay(scenario, right, start, detour),
+            );
+            start = start.plus(detour);
         }
         if let Some(problem) = &right.record.problem
             && job.event.record.problem.as_ref() != Some(problem)
         {
             let mistake = format!("{id} was not entered as \"{problem}\", so the driver lacked the gear");
-            self.charge(mistake, cost_of_delay(FETCHING));
+            self.charge(mistake, cost_of_delay(scenario, right, start, FETCHING));
         }
         if let Some(plate) = right.record.plate.as_ref().filter(|_| !call.has_plate_of(&job.event)) {
             self.remarks.push(format!("{id} lacks the plate {plate}, by which a second call is recognised."));
         }
     }
+}
+
+/// Help that would have started at `start` drives for `delay` longer.
+fn cost_of_delay(scenario: &Scenario, call: &Event, start: Instant, delay: Seconds) -> Cost {
+    let lateness = |start: Instant| scenario.kind.lateness_cost(scenario, call, start);
+    scenario.rates().drive_per_min * in_minutes(delay) + lateness(start.plus(delay)) - lateness(start)
 }
 
 fn entered_at(job: &Job) -> Instant {

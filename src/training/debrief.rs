@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::coverage::Coverage;
 use super::drill::WORK;
 use super::judge::Judge;
 use super::{Autopilot, Decision, Drill, score};
@@ -27,6 +28,9 @@ pub struct Debrief {
     /// What went wrong on the phone. Its cost is part of the trainee's.
     #[serde(default)]
     pub call_remarks: Vec<String>,
+    /// Areas that were left uncovered, and what was done well to cover them, in order of time.
+    #[serde(default)]
+    pub coverage_remarks: Vec<String>,
     pub hindsight: Option<Hindsight>,
     /// Costliest first.
     pub decisions: Vec<Decision>,
@@ -36,16 +40,22 @@ impl Debrief {
     /// `entries` are all those of the played drill, from its first.
     pub fn of(drill: &Drill, entries: &[Entry]) -> Result<Self, SimError> {
         let mut judge = Judge::new(Desk::new(drill.scenario.clone()));
+        let mut coverage = Coverage::default();
         for entry in entries {
+            let before = judge.desk.state().clone();
             judge.follow(entry)?;
+            coverage.follow(entry, &before, judge.desk.state());
         }
         let Judge { mut desk, mut decisions, .. } = judge;
+        // The judge knows only the calls that have come in, so it would blame a detour that keeps an area covered.
+        decisions.retain(|decision| !coverage.sound_detours.contains(&(decision.commands_before + 1)));
         decisions.retain(|decision| decision.loss >= LEAST_LOSS);
         decisions.sort_by(|a, b| b.loss.total_cmp(&a.loss));
         decisions.truncate(SHOWN);
 
         // The others get the same calls and mishaps, with whatever an instructor added.
         let mut as_played = Drill::from_shift(&drill.scenario, desk.state());
+        as_played.history.clone_from(&drill.history);
         if !drill.phone_calls.is_empty() {
             // They get what the callers said, not what the trainee made of it.
             as_played.scenario.events.clone_from(&drill.scenario.events);
@@ -55,6 +65,7 @@ impl Debrief {
         let nearest = as_played.autoplay(Autopilot::Nearest)?;
         let ended = desk.state().now();
         world::run_out(&mut desk)?;
+        coverage.finish(desk.state());
         let mut trainee = Report::of(desk.state(), Strategy::default(), 0, Vec::new());
         let review = drill.review_calls(desk.state(), ended, sim::closing_time(desk.state()));
         trainee.figures.breakdown.lateness += review.extra_cost;
@@ -74,6 +85,7 @@ impl Debrief {
             ],
             unserved: trainee.unserved.len() + review.missed,
             call_remarks: review.remarks,
+            coverage_remarks: coverage.remarks,
             // It knows only the calls as they were entered.
             hindsight: hindsight.ok().filter(|_| review.extra_cost == 0.0),
             decisions,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::PhoneCall;
 use crate::desk::{Author, Command, Cue, Disturbances, Happening, Job, Outlook, PlanningCase, Script, State};
 use crate::engine::Cancel;
+use crate::forecast::{History, PastCall};
 use crate::kinds::scenario::{Event, Scenario};
 use crate::kinds::solving::Options;
 use crate::model::{Cost, Instant, JobStatus, Seconds};
@@ -61,6 +62,17 @@ pub struct Drill {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub phone_calls: Vec<PhoneCall>,
     pub scenario: Scenario,
+    /// All that the forecast knows of earlier days. The office's own history plays no part in a drill.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub history: Vec<EarlierCall>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a past call with `call_time`, `lat` and `lon`")]
+pub struct EarlierCall {
+    pub call_time: Instant,
+    pub lat: f64,
+    pub lon: f64,
 }
 
 /// From 0 to 100: the optimizer's cost as a share of this one.
@@ -99,7 +111,14 @@ impl Drill {
             incidents,
             phone_calls: Vec::new(),
             scenario,
+            history: Vec::new(),
         }
+    }
+
+    /// Its history, as a forecast takes it.
+    pub fn past_calls(&self) -> Vec<PastCall> {
+        let past_call = |call: &EarlierCall| PastCall::new(call.call_time, self.scenario.new_place(call.lat, call.lon));
+        self.history.iter().map(past_call).collect()
     }
 
     /// The command that sets it going on a desk with its scenario.
@@ -142,7 +161,9 @@ impl Drill {
                 return Ok(Report::of(desk.state(), Strategy::default(), 0, Vec::new()));
             }
         };
-        let mut simulation = Simulation::new(desk, Strategy { policy, model: Model::Dummy }, Options::repeatable(WORK));
+        let strategy = Strategy { policy, model: Model::Dummy };
+        let history = Arc::new(History::new(self.past_calls()));
+        let mut simulation = Simulation::new(desk, strategy, Options::repeatable(WORK)).with_history(history);
         simulation.run(&Cancel::default(), |_| {})?;
         Ok(simulation.report())
     }

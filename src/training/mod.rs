@@ -4,6 +4,9 @@ mod attempt;
 #[cfg(test)]
 mod call_tests;
 mod calls;
+mod coverage;
+#[cfg(test)]
+mod coverage_tests;
 mod debrief;
 mod drill;
 mod judge;

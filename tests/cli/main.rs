@@ -320,7 +320,7 @@ fn tables_are_imported_solved_on_roads_and_exported() {
 fn drills_are_listed_played_and_made() {
     let folder = Folder::with(TWO_VANS);
     let names = String::from_utf8(folder.run("drill").stdout).unwrap();
-    assert_eq!(names.lines().count(), 8);
+    assert_eq!(names.lines().count(), 9);
     assert_eq!(folder.json(&format!("drill {} --autoplay optimizer", names.lines().next().unwrap()))["score"], 100.0);
     assert!(folder.run("drill --from in.json --seed 7 --out own.json").status.success());
     assert!(folder.json("drill own.json --autoplay idle")["score"].as_f64().unwrap() < 10.0);
