@@ -1,5 +1,7 @@
 //! The feed, over real sockets on loopback, in a real process that is killed at the end of each test.
 
+#[path = "feed/forecast.rs"]
+mod forecast;
 #[path = "feed/moves.rs"]
 mod moves;
 #[path = "feed/storing.rs"]

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use super::history::HistoryArguments;
 use super::output::tell;
 use super::{Failure, InputArguments, log, own_folder, solve};
 use crate::office::{Office, OfficeError, Setup};
@@ -15,6 +16,8 @@ pub struct Arguments {
     file: Option<PathBuf>,
     #[command(flatten)]
     input: InputArguments,
+    #[command(flatten)]
+    history: HistoryArguments,
     /// Fetch no map tiles
     #[arg(long, env = "TOURDESK_OFFLINE", value_parser = clap::builder::FalseyValueParser::new())]
     offline: bool,
@@ -44,6 +47,9 @@ fn has_display() -> bool {
 pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     if !has_display() && arguments.listen.is_none() {
         tell("There is no display, so this is solved in the terminal.");
+        if arguments.history.table().is_some() {
+            tell("warning: a single plan does not use --history; `tourdesk simulate` and --listen do");
+        }
         log::start_on_standard_error();
         return solve::in_terminal(arguments.file.as_deref(), &arguments.input, started);
     }
@@ -60,6 +66,7 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
         listening_on: feed.as_ref().map(|feed| feed.listener.address),
         feed: arguments.input.feed(),
         roads: arguments.input.roads.choice(),
+        history: arguments.history.table(),
         auto_accept: arguments.auto_accept,
         file: arguments.file,
         ..Setup::new(folder)
@@ -137,6 +144,7 @@ fn start_feed(feed: Option<Feed>, office: Office) -> Result<(Office, Option<Serv
     let Some(feed) = feed else { return Ok((office, None)) };
     let office = office.once_started().map_err(|error| match error {
         OfficeError::Internal(_) => Failure::Other(error.to_string()),
+        OfficeError::PastCalls(_) | OfficeError::NoForecast => Failure::Usage(format!("--history: {error}")),
         _ => Failure::Usage(format!("--listen: {error}")),
     })?;
     feed.announce();

@@ -1,11 +1,10 @@
 //! The area that the units serve, and distances within it.
 
 use crate::kinds::scenario::Scenario;
-use crate::model::Place;
+use crate::model::{KM_PER_DEGREE, Place};
 
 /// A call that is farther than this outside the box around the units' homes is dirt, or of another region.
 pub const REACH_KM: f64 = 100.0;
-const KM_PER_DEGREE: f64 = 111.2;
 /// The box grows in such steps, so that it seldom changes when a unit logs on.
 const STEPS_PER_DEGREE: f64 = 10.0;
 

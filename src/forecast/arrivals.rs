@@ -30,7 +30,7 @@ impl<'a> Arrivals<'a> {
         if !recorded.is_empty() {
             let on_the_desk: FxHashSet<_> =
                 state.jobs.iter().map(|job| identity(job.event.release, job.event.position)).collect();
-            for call in recorded.iter().filter(|call| !on_the_desk.contains(&identity(call.at, call.place))) {
+            for call in recorded.iter().filter(|call| !on_the_desk.contains(&call.identity())) {
                 let skills = call.skills.as_deref().unwrap_or_default();
                 calls.push(Arrival { age: now.since(call.at), place: Some(call.place), skills, service: call.service });
             }
@@ -47,7 +47,7 @@ impl<'a> Arrivals<'a> {
     }
 }
 
-fn identity(at: Instant, place: Place) -> (Seconds, u64) {
+pub fn identity(at: Instant, place: Place) -> (Seconds, u64) {
     (at.unix(), place.lat.to_bits())
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::DAY;
 use super::area::Area;
-use super::arrivals::{has_come_in, time_held};
+use super::arrivals::{has_come_in, identity, time_held};
 use super::usual::Usual;
 use super::week::LocalClock;
 use crate::desk::{Job, State};
@@ -17,14 +17,21 @@ pub struct PastCall {
     pub at: Instant,
     pub place: Place,
     /// `None` if nobody recorded what it needed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub skills: Option<Vec<String>>,
     /// How long it held its unit once that was there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub service: Option<Seconds>,
 }
 
 impl PastCall {
     pub fn new(at: Instant, place: Place) -> Self {
         Self { at, place, skills: None, service: None }
+    }
+
+    /// Two records with the same are of one call.
+    pub fn identity(&self) -> (Seconds, u64) {
+        identity(self.at, self.place)
     }
 
     /// `None` for a call that was booked ahead, is not released by `now`, or has no place.

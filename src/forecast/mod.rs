@@ -7,6 +7,7 @@ mod arrivals;
 mod basis;
 mod clusters;
 mod history;
+mod load;
 mod mix;
 mod rate;
 mod roster;
@@ -21,6 +22,7 @@ use serde::{Deserialize, Serialize};
 use self::arrivals::Arrivals;
 pub use self::basis::{Basis, RateSource};
 pub use self::history::{History, PastCall};
+pub use self::load::HourLoad;
 pub use self::mix::Need;
 use self::rate::{Baseline, RATE_STEP, Surge};
 pub use self::zones::Zone;
@@ -29,6 +31,8 @@ use crate::model::{Instant, Seconds};
 
 const HOUR: Seconds = 3600;
 const DAY: Seconds = 24 * HOUR;
+/// Chance alone seldom takes the rate this far above the usual one.
+const NOTABLE_SURGE: f64 = 1.6;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Forecast {
@@ -46,6 +50,8 @@ pub struct Forecast {
     pub service: Seconds,
     /// The usual time from a call's release to its deadline.
     pub grace: Seconds,
+    /// The present hour of the clock, and those after it.
+    pub hours: Vec<HourLoad>,
     pub basis: Basis,
 }
 
@@ -57,7 +63,7 @@ impl Forecast {
         let baseline = Baseline::new(&usual, state);
         let surge = Surge::observe(&baseline, &arrivals, state);
         let rate_after = |lead: Seconds| baseline.calls_per_hour(now.plus(lead)) * surge.factor_after(lead);
-        Self {
+        let mut forecast = Self {
             at: now,
             zones: zones::expected(&usual, &arrivals, state),
             rates: (0..=DAY / RATE_STEP).map(|step| rate_after(step * RATE_STEP)).collect(),
@@ -65,6 +71,7 @@ impl Forecast {
             needs: mix::needs(&usual.mix, &arrivals),
             service: mix::service(&usual.mix, &arrivals),
             grace: mix::grace(state),
+            hours: Vec::new(),
             basis: Basis {
                 rates: baseline.source(),
                 past_calls: usual.calls,
@@ -73,7 +80,22 @@ impl Forecast {
                 far_calls: usual.far_calls,
                 later_calls: history.later_calls(state),
             },
-        }
+        };
+        forecast.hours = load::coming_hours(&forecast, state);
+        forecast
+    }
+
+    pub fn is_surging(&self) -> bool {
+        self.surge >= NOTABLE_SURGE
+    }
+
+    /// `None` unless calls come well above the usual rate.
+    pub fn surge_in_words(&self) -> Option<String> {
+        let usual = match self.basis.rates {
+            RateSource::History => "is usual at this time",
+            RateSource::Roster => "earlier in this shift",
+        };
+        self.is_surging().then(|| format!("Calls are coming {:.1} times as fast as {usual}.", self.surge))
     }
 
     /// It is known for a day ahead, and stays as it is beyond either end.

@@ -31,7 +31,7 @@ pub struct Baseline<'a> {
 
 impl<'a> Baseline<'a> {
     pub fn new(usual: &'a Usual, state: &State) -> Self {
-        Self { usual, roster: Roster::of(state) }
+        Self { usual, roster: Roster::planned(state) }
     }
 
     pub fn source(&self) -> RateSource {

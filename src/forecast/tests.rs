@@ -228,3 +228,14 @@ fn skills_service_and_grace_are_those_of_the_calls() {
     assert_eq!(forecast.service, 25 * 60);
     assert_eq!(forecast.grace, 30 * 60);
 }
+
+#[test]
+fn the_load_of_each_hour_stands_against_the_units_that_can_work() {
+    let mut state = state_at(10.25, calls(0.0, 10.25, 4.0, TOWN));
+    let last = state.units().last().unwrap();
+    state.unit_mut(last).available_from = Some(monday(13.5));
+    let hours = Forecast::of(&History::new(steady(7)), &state).hours;
+    assert_eq!(hours[0].from, monday(10.0));
+    assert_eq!(hours[..5].iter().map(|hour| hour.units_on_duty).collect::<Vec<_>>(), [2.0, 2.0, 5.0, 5.5, 6.0]);
+    assert_near(hours[1].units_needed, 4.0 * (20.0 + 12.0) / 60.0, 0.05);
+}

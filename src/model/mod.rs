@@ -17,7 +17,7 @@ pub(crate) use flaw::Flaw;
 pub(crate) use heading::{compass_point, parse_heading};
 pub(crate) use index::{StopIx, TaskIx, UnitIx};
 pub(crate) use overrides::Override;
-pub(crate) use place::{PLANE_LIMIT, Place};
+pub(crate) use place::{KM_PER_DEGREE, PLANE_LIMIT, Place};
 pub use plan::{Break, BreakKind, Breakdown, Contracted, Deferred, Plan, Published, Status, Stop, Tour, TowTimes};
 pub(crate) use plan::{Reason, gap, is_optimal};
 pub(crate) use status::{JobStatus, Outcome};

@@ -9,6 +9,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A plane is laid on the equator, where the map does not distort it. A power of two keeps its coordinates exact.
 const PLANE_UNITS_PER_DEGREE: f64 = 1024.0;
+/// Of latitude.
+pub const KM_PER_DEGREE: f64 = 111.2;
 pub const PLANE_LIMIT: f64 = 50_000.0;
 
 /// WGS 84 degrees, and the place's row in the travel matrix if there is one.

@@ -85,6 +85,7 @@ impl Coordinator {
             outlook: &self.planner.outlook,
             moves: &self.planner.moves,
             lower_bound: self.planner.lower_bound(),
+            forecast: self.forecaster.forecast.as_ref(),
             clock: self.clock.now,
             wall: self.clock.wall(),
         };
@@ -132,7 +133,9 @@ impl Coordinator {
         if has_commands || batch.has_positions() || batch.has_receipts() {
             self.keep_on_disk().map_err(OfficeError::NotSaved)?;
         }
-        self.shift.commit(batch).map_err(OfficeError::NotSaved)
+        self.shift.commit(batch).map_err(OfficeError::NotSaved)?;
+        self.update_forecast();
+        Ok(())
     }
 
     fn keep_on_disk(&mut self) -> Result<(), StoreError> {

@@ -9,6 +9,7 @@ use crossbeam_channel::{Receiver, Sender, select_biased};
 use super::analyst::Analyst;
 use super::clock::{Clock, WallClock};
 use super::feed::TrackerWarnings;
+use super::forecasting::Forecaster;
 use super::opening::{self, Opened};
 use super::planner::{Brief, Planner};
 use super::preferences::Preferences;
@@ -63,6 +64,7 @@ pub struct Coordinator {
     pub clock: Clock,
     pub workspace: Workspace,
     pub planner: Planner,
+    pub forecaster: Forecaster,
     pub analyst: Analyst,
     pub previewer: Previewer,
     pub publisher: Publisher,
@@ -113,6 +115,8 @@ impl Coordinator {
         let (opened, complaint) = opening::first_shift(&setup)?;
         let Opened { shift, plan, drill, warning } = opened;
         let session = drill.map(Session::new);
+        let mut remarks = Vec::from_iter(warning);
+        let forecaster = Forecaster::start(&setup, &shift, session.as_ref(), &mut remarks)?;
         let case = shift.planning.case.clone();
         let brief = Brief::new(&preferences.settings, &case, Strategy::PLAIN, session.as_ref());
         let mut coordinator = Self {
@@ -128,6 +132,7 @@ impl Coordinator {
             wall_clock: setup.wall_clock,
             ticked: WallTime::now(),
             shift,
+            forecaster,
             publisher,
             preferences,
         };
@@ -138,7 +143,7 @@ impl Coordinator {
         if let Some(choice) = setup.roads {
             coordinator.load_roads(choice);
         }
-        let greeting = coordinator.greeting(warning);
+        let greeting = coordinator.greeting((!remarks.is_empty()).then(|| remarks.join("\n")));
         coordinator.answer(Ok(greeting));
         if coordinator.takes_feed && is_exercise {
             let text = "This shift is an exercise, so the feed can read it, and cannot change it.";
@@ -166,6 +171,7 @@ impl Coordinator {
                 },
                 recv(channels.closing) -> _ => break,
                 recv(self.workspace.tasks.messages) -> message => self.take_task_message(message.ok()),
+                recv(self.forecaster.keeper.updates) -> update => self.take_history(update.ok()),
                 recv(self.previewer.answers) -> preview => {
                     self.previewer.latest = preview.ok();
                     self.publish();
@@ -187,6 +193,7 @@ impl Coordinator {
             self.take_requests(request, requests);
         }
         self.keep_plan();
+        self.record_ended_calls();
     }
 
     fn take_requests(&mut self, mut request: Request, waiting: &Receiver<Request>) {
@@ -212,7 +219,10 @@ impl Coordinator {
     }
 
     fn next_due(&self) -> Option<WallTime> {
-        [self.tick_due(), self.replan_due(), self.publisher.view_due].into_iter().flatten().min()
+        [self.tick_due(), self.replan_due(), self.publisher.view_due, self.forecaster.backlog_due()]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     fn do_what_is_due(&mut self) {
@@ -227,6 +237,8 @@ impl Coordinator {
             self.answer(outcome);
         } else if has_come(self.publisher.view_due) {
             self.publish();
+        } else if has_come(self.forecaster.backlog_due()) {
+            self.read_backlog();
         }
     }
 

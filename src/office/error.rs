@@ -33,6 +33,11 @@ pub enum OfficeError {
     UnsuitedMethod(String),
     #[error("This scenario has no geography, so a road map does not apply.")]
     NoGeography,
+    #[error("Past calls are for the forecast of a roadside shift.")]
+    NoForecast,
+    /// In the table reader's words.
+    #[error("{0}")]
+    PastCalls(String),
     #[error("There is no debrief yet.")]
     NoDebrief,
     #[error("Nothing more happens unless you decide something.")]

@@ -10,6 +10,7 @@ mod error;
 mod execution;
 mod exports;
 mod feed;
+mod forecasting;
 mod opening;
 mod planner;
 mod preferences;
@@ -35,6 +36,7 @@ pub use self::clock::WallClock;
 use self::coordinator::{Channels, Coordinator};
 pub use self::error::OfficeError;
 use self::worker::Worker;
+use crate::formats::sheets::HistoryTable;
 use crate::formats::{FeedOptions, RoadChoice};
 use crate::model::Instant;
 use crate::protocol::{self, Connection, FeedPort, Newest};
@@ -50,6 +52,8 @@ pub struct Setup {
     /// How to read the file, if it is a GTFS zip.
     pub feed: FeedOptions,
     pub roads: Option<RoadChoice>,
+    /// Past calls for this run, in place of the table that was imported.
+    pub history: Option<HistoryTable>,
     /// Whether the shift goes live at once, for a feed to write to.
     pub takes_feed: bool,
     /// Where that feed is served, for the console to show.
@@ -66,6 +70,7 @@ impl Setup {
             file: None,
             feed: FeedOptions::default(),
             roads: None,
+            history: None,
             takes_feed: false,
             listening_on: None,
             auto_accept: false,

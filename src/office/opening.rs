@@ -212,11 +212,13 @@ impl Coordinator {
     /// Starts afresh on another shift.
     pub fn take_up(&mut self, shift: Shift, session: Option<Session>, plan: Option<&Proposal>) {
         self.keep_plan();
+        self.record_ended_calls();
         tracing::info!(name = ?shift.desk.scenario().name, path = ?shift.store.path(), "a shift is opened");
         self.clock = Clock::of(&shift, self.wall_clock.clone());
         self.shift = shift;
         self.workspace = Workspace { session, ..Workspace::default() };
         self.publisher.openings += 1;
+        self.begin_forecast();
         self.previewer.latest = None;
         self.analyst.forget_case();
         self.analyst.comparison.clear();

@@ -109,6 +109,8 @@ impl Coordinator {
                 Vec::new()
             },
             figures: shown_state.figures(),
+            forecast: self.forecaster.forecast.clone(),
+            history_table: self.forecaster.table.clone(),
             study: workspace.study.clone(),
             listening_on: self.publisher.listening_on.filter(|_| self.takes_feed),
             session: workspace.session.clone(),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::OfficeError;
 use super::coordinator::{Coordinator, Outcome};
+use super::forecasting::HistoryTask;
 use crate::desk::{Author, Command, Gesture};
 use crate::kinds::solving::Method;
 use crate::protocol::{Request, Settings, Theme, WhatIf};
@@ -15,6 +16,8 @@ impl Coordinator {
             request if self.shift.state().is_real() && request.leaves_the_shift() => return self.ask_first(request),
             Request::Open(source) => return self.open(source),
             Request::OpenRoads(choice) => self.load_roads(choice),
+            Request::ImportHistory(table) => self.change_history(HistoryTask::Import(table)),
+            Request::ForgetHistory => self.change_history(HistoryTask::ForgetTable),
             Request::Do(gesture) => return self.decide(gesture),
             Request::Report(report) => return self.command(&Command::Report(report)),
             Request::Inject(happening) => return self.command(&Command::Inject(happening)),

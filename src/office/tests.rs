@@ -1,3 +1,5 @@
+mod forecast;
+
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
 use std::time::Duration;
 

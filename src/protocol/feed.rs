@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 pub use super::feed_moves::{NewMove, Orders, PostRecord, SuggestedMove};
 use crate::desk::{Job, Outlook, State};
+use crate::forecast::Forecast;
 use crate::kinds::scenario::{Contractor, Event, Unit};
 use crate::model::{Cost, Instant, JobStatus, Minutes, Outcome, Place};
 pub use crate::store::JobQuery;
@@ -39,6 +40,7 @@ pub enum FeedQuery {
     Suggestions,
     Orders,
     Plan,
+    Forecast,
 }
 
 /// Saved shifts know a repeated update by its JSON, so a field that is added must be left out when it is `None`.
@@ -208,6 +210,7 @@ pub enum FeedResponse {
     Contractors(Vec<Contractor>),
     Suggestions { calls: Vec<SuggestedOrder>, moves: Vec<SuggestedMove> },
     Orders(Orders),
+    Forecast(Arc<Forecast>),
     Plan { outlook: Arc<Outlook>, lower_bound: Option<Cost> },
 }
 

@@ -19,11 +19,12 @@ pub use self::reply::{Confirmation, Notice, Remedy, Reply, Tone};
 pub use self::request::{Export, Pace, Request, Source};
 pub use self::settings::{Settings, Theme};
 pub use self::trace::{Sample, Trace};
-pub use self::view::{Effect, Found, LogLine, Preview, Price, Session, Stage, Step, Study, View, WhatIf};
+pub use self::view::{Effect, Found, LogLine, Preview, Price, Session, Stage, Step, Study, TableSummary, View, WhatIf};
 pub use crate::desk::{
     Acceptance, Activity, Alert, Author, Commitment, Concern, Disturbances, Figures, Flag, Gesture, Happening, Job,
     JobSearch, Mode, MoveSuggestion, Outlook, Patch, Refusal, Report, State, Suggestion,
 };
+pub use crate::forecast::Forecast;
 pub use crate::sim::{Hindsight, MAX_WINDOW, Model, Point, Policy, Strategy};
 pub use crate::store::EXTENSION as SHIFT_EXTENSION;
 pub use crate::training::{Attempt, Debrief, Drill, Help, Ring, Sketch};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Disturbances, Drill, Gesture, Happening, Help, Report, Settings, Strategy};
+use crate::formats::sheets::HistoryTable;
 use crate::formats::{FeedOptions, RoadChoice, TourFormat};
 use crate::kinds::Kind;
 use crate::kinds::scenario::Scenario;
@@ -20,6 +21,9 @@ pub enum Request {
     /// The answer yes to a [`super::Confirmation`].
     Confirmed(Box<Request>),
     OpenRoads(RoadChoice),
+    /// Past calls for the forecast. They replace those that were imported before, and are kept until they are forgotten.
+    ImportHistory(Box<HistoryTable>),
+    ForgetHistory,
     Do(Gesture),
     /// What a driver or a contractor has said.
     Report(Report),

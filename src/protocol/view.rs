@@ -6,8 +6,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Alert, Attempt, Author, Debrief, Drill, Figures, Flag, Gesture, Help, Hindsight, Job, MoveSuggestion, Outlook,
-    Pace, Settings, State, Strategy, Trace,
+    Alert, Attempt, Author, Debrief, Drill, Figures, Flag, Forecast, Gesture, Help, Hindsight, Job, MoveSuggestion,
+    Outlook, Pace, Settings, State, Strategy, Trace,
 };
 use crate::kinds::scenario::Scenario;
 use crate::model::{Cost, Instant, Override};
@@ -51,6 +51,10 @@ pub struct View {
     pub strategy: Strategy,
     pub alerts: Vec<Alert>,
     pub figures: Figures,
+    /// `None` for a kind that runs no shifts.
+    pub forecast: Option<Arc<Forecast>>,
+    /// The table of past calls that the forecast draws on.
+    pub history_table: Option<TableSummary>,
     pub study: Study,
     pub listening_on: Option<std::net::SocketAddr>,
     pub session: Option<Session>,
@@ -66,6 +70,14 @@ impl View {
     pub fn outlook(&self) -> &Arc<Outlook> {
         &self.stage.outlook
     }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct TableSummary {
+    pub file: String,
+    pub calls: usize,
+    /// How it was read, and which rows were left out.
+    pub notes: Vec<String>,
 }
 
 /// One moment of a shift.

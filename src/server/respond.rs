@@ -8,6 +8,8 @@ use serde_json::{Value, json};
 
 use super::failure::Failure;
 use super::tracking;
+use crate::model::in_minutes;
+use crate::protocol::Forecast;
 use crate::protocol::feed::{Acknowledgement, CallRecord, FeedResponse, Orders, UnitRecord};
 
 impl IntoResponse for FeedResponse {
@@ -25,6 +27,7 @@ impl IntoResponse for FeedResponse {
             Self::Contractors(contractors) => list(json!(contractors), None),
             Self::Suggestions { calls, moves } => list(joined(&calls, &moves), None),
             Self::Orders(orders) => Json(order_array(&orders)).into_response(),
+            Self::Forecast(expected) => Json(forecast(&expected)).into_response(),
             Self::Plan { outlook, lower_bound } => Json(outlook.plan.clone().with_bound(lower_bound)).into_response(),
         }
     }
@@ -66,4 +69,18 @@ fn unit(record: &UnitRecord) -> Value {
     body["post"] = json!(record.post);
     body["orders"] = json!(record.orders);
     body
+}
+
+fn forecast(forecast: &Forecast) -> Value {
+    json!({
+        "at": forecast.at,
+        "calls_per_hour": forecast.calls_per_hour(forecast.at),
+        "surge": forecast.surge,
+        "warning": forecast.surge_in_words(),
+        "hours": forecast.hours,
+        "zones": forecast.zones,
+        "needs": forecast.needs,
+        "service_min": in_minutes(forecast.service),
+        "basis": forecast.basis,
+    })
 }

@@ -98,6 +98,7 @@ pub fn router(office: Office, token: String) -> Router {
         .route("/orders/{event}", delete(take_back_order))
         .route("/moves", post(order_move))
         .route("/moves/{unit}", delete(call_off_move))
+        .route("/forecast", get(show_forecast))
         .route("/plan", get(show_plan))
         .fallback(|| async { Failure::NoRoute })
         .layer(middleware::from_fn_with_state(guard, guard::require_token))
@@ -209,6 +210,10 @@ async fn order_move(office: State<Office>, headers: HeaderMap, body: WholeBody) 
 
 async fn call_off_move(office: State<Office>, Path(unit): Path<String>, headers: HeaderMap) -> Reply {
     office.write(&headers, FeedUpdate::CallOffMove(unit)).await
+}
+
+async fn show_forecast(office: State<Office>) -> Reply {
+    office.read(FeedQuery::Forecast).await
 }
 
 async fn show_plan(office: State<Office>) -> Reply {

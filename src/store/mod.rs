@@ -9,6 +9,7 @@ mod encoding;
 mod entries;
 mod error;
 mod file;
+pub mod history;
 mod jobs;
 mod legacy;
 mod positions;

@@ -41,7 +41,6 @@ fn a_history_is_read_as_spreadsheets_are_and_what_is_left_out_is_named() {
     let folder = with_history(&(a_week("Received;Latitude;Lng") + odd_rows));
     let expected = [
         "\"Received\" as release",
-        "with the day first",
         "past.csv: row 338, column \"Received\": \"yesterday\" is not a date",
         "row 339, column \"Latitude\": \"95\" is out of range",
         "336 past calls on 7 days",

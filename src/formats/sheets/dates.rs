@@ -16,7 +16,7 @@ const MONTHS: [&str; 12] =
 const FILLERS: &str = "t at um uhr h st nd rd th mon tue tues wed thu thur thurs fri sat sun mo di mi do fr sa so \
     monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag samstag sonntag";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 pub enum DateOrder {
     /// 12/01/2026 is in January
     #[value(alias = "dmy")]

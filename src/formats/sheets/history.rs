@@ -33,7 +33,7 @@ const FIELDS: [Field; 8] = [
 ];
 
 /// Which file, and how to read it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct HistoryTable {
     pub path: PathBuf,
     pub columns: Vec<ColumnChoice>,

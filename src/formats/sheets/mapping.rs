@@ -19,7 +19,7 @@ const SAMPLE_SIZE: usize = 50;
 const OTHER_PLACES: &str = "home base depot heimat dest dropoff ziel";
 
 /// One `--column [TABLE.]FIELD=HEADER`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct ColumnChoice {
     /// By default, every table that has the field and the header.
     content: Option<Content>,

@@ -7,7 +7,7 @@ use super::error::{CellError, ImportError};
 use super::skills::SkillSeparator;
 use crate::model::Instant;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct ImportOptions {
     /// By default, the earliest call.
     pub now: Option<Instant>,

@@ -13,7 +13,7 @@ const MAX_COMPARED: usize = 500;
 /// Exported tours start with these columns, and have commas between their skills.
 const TOUR_HEADERS: [&str; 3] = ["by", "stop", "event"];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 pub enum SkillSeparator {
     /// "Heavy Tow" is one skill
     Comma,

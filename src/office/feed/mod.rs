@@ -18,6 +18,7 @@ use serde::Serialize;
 pub use self::trackers::TrackerWarnings;
 use super::execution::{self, NotExecuted};
 use crate::desk::{Author, Command, Job, MoveSuggestion, Outlook, Refusal, Stamp, State};
+use crate::forecast::Forecast;
 use crate::model::{Cost, Instant};
 use crate::protocol::feed::{Acknowledgement, FeedRequest, FeedResponse, FeedUpdate, Rejection};
 use crate::store::{Batch, Receipt, Store, StoreError};
@@ -27,6 +28,7 @@ pub struct FeedContext<'a> {
     pub outlook: &'a Arc<Outlook>,
     pub moves: &'a [MoveSuggestion],
     pub lower_bound: Option<Cost>,
+    pub forecast: Option<&'a Arc<Forecast>>,
     /// The shift's clock.
     pub clock: Instant,
     pub wall: Instant,

@@ -38,6 +38,10 @@ pub fn read(context: &FeedContext, state: &State, query: &FeedQuery) -> Result<F
             moves: state.open_moves(context.moves).iter().map(SuggestedMove::of).collect(),
         },
         FeedQuery::Orders => FeedResponse::Orders(Orders::of(state)),
+        FeedQuery::Forecast => {
+            let missing = || Rejection::Unknown("This shift has no forecast.".to_owned());
+            FeedResponse::Forecast(context.forecast.ok_or_else(missing)?.clone())
+        }
         FeedQuery::Plan => FeedResponse::Plan { outlook: context.outlook.clone(), lower_bound: context.lower_bound },
     })
 }
