@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Failure;
 use super::output::{tell, warn};
 use crate::desk::Desk;
-use crate::forecast::{Forecast, History};
+use crate::forecast::{Forecast, History, PastCall};
 use crate::formats::sheets::{ColumnChoice, DateOrder, HistoryTable, ImportOptions, SkillSeparator};
 use crate::kinds::scenario::Scenario;
 
@@ -44,15 +44,16 @@ impl HistoryArguments {
     }
 
     /// Reads the table, if one is given, and says what a forecast for the scenario makes of it.
-    pub fn load(&self, scenario: &Scenario) -> Result<History, Failure> {
-        let Some(table) = self.table() else { return Ok(History::default()) };
+    /// `own` are the calls of a shift's earlier days.
+    pub fn load(&self, scenario: &Scenario, own: Vec<PastCall>) -> Result<History, Failure> {
+        let Some(table) = self.table() else { return Ok(History::with_own_calls(Vec::new(), own)) };
         let past = table.read(scenario).map_err(|error| Failure::Usage(error.to_string()))?;
         for note in &past.notes {
             tell(format_args!("note: {note}"));
         }
         warn(&past.warnings);
 
-        let history = History::new(past.calls);
+        let history = History::with_own_calls(past.calls, own);
         let basis = Forecast::of(&history, Desk::new(scenario.clone()).state()).basis;
         tell(format_args!("note: {}", basis.in_words()));
         warn(&basis.omissions());

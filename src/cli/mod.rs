@@ -68,7 +68,7 @@ enum Command {
     /// Price a plan, and list what it breaks
     Check(check::Arguments),
     /// Play a day of calls or a week of freight, and report how it went
-    Simulate(simulate::Arguments),
+    Simulate(Box<simulate::Arguments>),
     /// Make a scenario from spreadsheets, or from a GTFS feed or a benchmark file
     Import(import::Arguments),
     /// Write a plan's tours as CSV, XLSX, GeoJSON, printable HTML, a GTFS feed or its trips.txt

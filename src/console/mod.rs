@@ -24,6 +24,7 @@ mod panels;
 mod perform;
 mod phone;
 mod picker;
+mod picture;
 mod published;
 mod question;
 mod queue;

@@ -134,10 +134,14 @@ fn preview_banner(ui: &mut Ui, scene: &mut Scene) {
     }
 }
 
-fn progress_banner(ui: &mut Ui, scene: &Scene) {
+fn progress_banner(ui: &mut Ui, scene: &mut Scene) {
     let Some((label, share)) = &scene.view.study.progress else { return };
     banner(ui, scene.palette.accent, |ui| {
         let label = ui.label(format!("{label}…"));
         ui.add(egui::ProgressBar::new(*share).desired_width(160.0).desired_height(8.0)).labelled_by(label.id);
+        // A drill's debrief is always finished.
+        if scene.view.session.is_none() && ui.button("Stop").clicked() {
+            scene.send(Request::Stop);
+        }
     });
 }

@@ -18,6 +18,7 @@ use super::map::MapPanel;
 use super::notices::Notices;
 use super::office_form::OfficeForm;
 use super::picker::Picker;
+use super::picture::ChartPicture;
 use super::queue::Queue;
 use super::shift_tab::ShiftTab;
 use super::solver_tab::SolverTab;
@@ -36,6 +37,7 @@ pub enum Dialog {
     File(FileDialog, Purpose),
     Import(Box<ImportDialog>),
     Drills,
+    Replay,
     Help,
 }
 
@@ -45,7 +47,8 @@ pub struct Panels {
     pub queue: Queue,
     inspector: Inspector,
     timeline: Timeline,
-    pub solver: SolverTab,
+    solver: SolverTab,
+    pub picture: ChartPicture,
     pub map: MapPanel,
     pub notices: Notices,
     shift: ShiftTab,
@@ -67,6 +70,7 @@ impl Panels {
             inspector: Inspector::default(),
             timeline: Timeline::default(),
             solver: SolverTab::default(),
+            picture: ChartPicture::default(),
             map: MapPanel::new(launch.tile_cache, launch.tile_url),
             notices: Notices::default(),
             shift: ShiftTab::default(),
@@ -83,6 +87,7 @@ impl Panels {
         self.lists = Lists::default();
         self.queue = Queue::default();
         self.timeline = Timeline::default();
+        self.shift = ShiftTab::default();
         self.map.fit();
     }
 
@@ -188,6 +193,7 @@ impl Panels {
             }
             Some(Dialog::Import(dialog)) => dialog.show(context, scene),
             Some(Dialog::Drills) => self.drills.list(context, scene),
+            Some(Dialog::Replay) => self.shift.show_form(context, scene),
             Some(Dialog::Help) => help::show(context, scene),
             None => true,
         };
@@ -199,7 +205,7 @@ impl Panels {
                 scene.send(request);
             }
         }
-        if let Some(picture) = self.solver.take_picture(context) {
+        if let Some(picture) = self.picture.take(context) {
             self.ask_for_file(context, Purpose::Save(Export::Picture(picture)));
         }
     }
@@ -267,10 +273,13 @@ impl Panels {
         });
         CentralPanel::no_frame().show(ui, |ui| match scene.focus.tab {
             Tab::Timeline => self.timeline.show(ui, scene),
-            Tab::Solver => self.solver.show(ui, scene),
+            Tab::Solver => self.picture.area = self.solver.show(ui, scene),
             Tab::Overrides => records::overrides(ui, scene),
             Tab::Log => records::log(ui, scene),
-            Tab::Shift => self.shift.show(ui, scene),
+            Tab::Shift => {
+                self.picture.area = ui.available_rect_before_wrap();
+                self.shift.show(ui, scene);
+            }
             Tab::Published => published::show(ui, scene),
         });
     }

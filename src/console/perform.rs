@@ -4,7 +4,7 @@ use egui::{Context, ViewportCommand};
 
 use super::action::{self, Action};
 use super::dialogs::Purpose;
-use super::focus::{Intent, Pointing, Scene, Thing};
+use super::focus::{Intent, Pointing, Scene, Tab, Thing};
 use super::forms::Form;
 use super::intake::CallForm;
 use super::office_form::OfficeForm;
@@ -35,6 +35,10 @@ impl Panels {
         match action {
             Import => self.open_import(),
             Training => self.dialog = Some(Dialog::Drills),
+            CompareDays => {
+                scene.focus.tab = Tab::Shift;
+                self.dialog = Some(Dialog::Replay);
+            }
             Help => self.dialog = Some(Dialog::Help),
             Give | Chain => self.dialog = Picker::new(action, scene).map(Dialog::Picker),
             Settings => self.open_form(Form::settings(&scene.view.settings)),
@@ -74,7 +78,7 @@ impl Panels {
                 scene.send(Request::EndDrill);
             }
             Tour => self.welcome.start_tour(context, scene),
-            ExportChart => self.solver.request_picture(context),
+            ExportChart => self.picture.request(context),
             Quit => context.send_viewport_cmd(ViewportCommand::Close),
 
             Present => {

@@ -1,11 +1,8 @@
 //! The mathematics: the optimizer's figures and curves, and methods side by side.
 
-use std::sync::Arc;
-
 use clap::ValueEnum;
-use crossbeam_channel::{Receiver, Sender};
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{ColorImage, Context, Grid, Panel, PopupCloseBehavior, Rect, RichText, ScrollArea, Ui};
+use egui::{Grid, Panel, PopupCloseBehavior, Rect, RichText, ScrollArea, Ui};
 
 use super::action::Action;
 use super::chart;
@@ -16,10 +13,6 @@ use crate::protocol::Request;
 pub struct SolverTab {
     methods: Vec<Method>,
     shows_comparison: bool,
-    chart: Rect,
-    /// Frames to wait before the screenshot, so that the menu has closed.
-    picture_in: Option<u8>,
-    screenshots: (Sender<Arc<ColorImage>>, Receiver<Arc<ColorImage>>),
 }
 
 impl Default for SolverTab {
@@ -30,9 +23,6 @@ impl Default for SolverTab {
                 vec![Default, Zibdip, Rccg, TwoExchange, A1, A2, O2, Mip, Lagrangian, ColumnGeneration, Lns, Tabu]
             },
             shows_comparison: false,
-            chart: Rect::NOTHING,
-            picture_in: None,
-            screenshots: crossbeam_channel::unbounded(),
         }
     }
 }
@@ -72,7 +62,8 @@ impl SolverTab {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    /// Returns where the chart is.
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) -> Rect {
         let view = scene.view;
         let is_comparison = self.shows_comparison && !view.comparison.is_empty();
         let with_ranking = ui.available_rect_before_wrap();
@@ -84,37 +75,9 @@ impl SolverTab {
                     .show(ui, |ui| if is_comparison { ranking(ui, scene) } else { figures(ui, scene) });
             },
         );
-        self.chart = if is_comparison { with_ranking } else { ui.available_rect_before_wrap() };
+        let area = if is_comparison { with_ranking } else { ui.available_rect_before_wrap() };
         chart::show(ui, scene, if is_comparison { &view.comparison } else { std::slice::from_ref(&view.trace) });
-    }
-
-    pub fn request_picture(&mut self, context: &Context) {
-        self.picture_in = Some(20);
-        context.request_repaint();
-    }
-
-    /// The chart as a PNG, once the screenshot that was asked for has arrived.
-    pub fn take_picture(&mut self, context: &Context) -> Option<Vec<u8>> {
-        if let Some(frames) = self.picture_in {
-            self.picture_in = frames.checked_sub(1);
-            context.request_repaint();
-            if frames == 0 {
-                let (sender, waker) = (self.screenshots.0.clone(), context.clone());
-                context.request_screenshot(move |window| {
-                    sender.send(window).ok();
-                    waker.request_repaint();
-                });
-            }
-        }
-        let window = self.screenshots.1.try_recv().ok()?;
-        let picture =
-            window.region(&self.chart.intersect(context.content_rect().shrink(1.0)), Some(context.pixels_per_point()));
-        let pixels = picture.pixels.iter().flat_map(|pixel| [pixel.r(), pixel.g(), pixel.b()]).collect();
-        let mut png = std::io::Cursor::new(Vec::new());
-        image::RgbImage::from_raw(picture.width() as u32, picture.height() as u32, pixels)?
-            .write_to(&mut png, image::ImageFormat::Png)
-            .ok()?;
-        Some(png.into_inner())
+        area
     }
 }
 

@@ -82,6 +82,12 @@ impl History {
         Self { earlier, own, digest: Mutex::default() }
     }
 
+    /// What was known at that time, for a replay that starts then.
+    pub fn before(&self, instant: Instant) -> Self {
+        let known = |calls: &[PastCall]| calls[..count_before(calls, instant)].to_vec();
+        Self::with_own_calls(known(&self.earlier), known(&self.own))
+    }
+
     pub(super) fn later_calls(&self, state: &State) -> usize {
         self.earlier.len() - count_before(&self.earlier, state.began)
     }

@@ -6,6 +6,7 @@ use crate::desk::Refusal;
 use crate::files::InputError;
 use crate::model::Flaw;
 use crate::sim::SimError;
+use crate::sim::replay::ReplayError;
 use crate::store::StoreError;
 
 #[derive(Debug, thiserror::Error)]
@@ -20,6 +21,8 @@ pub enum OfficeError {
     Store(#[from] StoreError),
     #[error(transparent)]
     Simulation(#[from] SimError),
+    #[error("No replay: {0}.")]
+    NoReplay(#[from] ReplayError),
     #[error("No hindsight: {0}.")]
     NoHindsight(SimError),
     #[error("Not done, because it could not be saved. {0}. Use File > Save shift as to go on elsewhere.")]

@@ -8,7 +8,7 @@ use super::coordinator::{Coordinator, Outcome, notice};
 use crate::files::write_atomically;
 use crate::formats::{self, Cell, FeedSearch, TourFormat, scenario_to_json, to_csv, to_json};
 use crate::protocol::{Export, Tone, Trace};
-use crate::sim::Report;
+use crate::sim::replay::{Measure, Run};
 
 impl Coordinator {
     pub fn export(&mut self, export: Export, path: &Path) -> Outcome {
@@ -97,10 +97,13 @@ fn curves_table(traces: &[Arc<Trace>]) -> Vec<u8> {
     to_csv(&["method", "seconds", "cost", "lp_value", "lower_bound", "gap"], rows)
 }
 
-fn strategies_table(runs: &[Arc<Report>]) -> Vec<u8> {
+/// Each difference is to the run's baseline at the same time.
+fn strategies_table(runs: &[Arc<Run>]) -> Vec<u8> {
     let mut rows = Vec::new();
     for run in runs {
-        for point in &run.series {
+        let baseline = run.baseline(runs);
+        for point in &run.report.series {
+            let excess = |measure: Measure| run.excess_at(baseline?, point.hours, measure);
             let numbers = [
                 Some(point.hours),
                 Some(point.cost),
@@ -108,9 +111,27 @@ fn strategies_table(runs: &[Arc<Report>]) -> Vec<u8> {
                 Some(point.lateness_l2),
                 Some(point.load_ratio),
                 point.gap,
+                Some(point.mean_wait_min),
+                excess(|point| point.cost),
+                excess(|point| point.mean_wait_min),
             ];
-            rows.push(row(run.label(), &numbers));
+            let mut cells = row(run.label(), &numbers);
+            cells.push(Cell::Text(baseline.map(Run::label).unwrap_or_default()));
+            rows.push(cells);
         }
     }
-    to_csv(&["strategy", "hours", "cost", "lateness_l1", "lateness_l2", "load_ratio", "gap"], rows)
+    let header = [
+        "strategy",
+        "hours",
+        "cost",
+        "lateness_l1",
+        "lateness_l2",
+        "load_ratio",
+        "gap",
+        "mean_wait_min",
+        "cost_difference",
+        "mean_wait_difference_min",
+        "difference_to",
+    ];
+    to_csv(&header, rows)
 }

@@ -95,7 +95,7 @@ fn showpiece_day() -> Scenario {
 
 /// Road maps are cached in `folder`.
 pub fn open_file(path: &Path, folder: Option<&Path>, feed: FeedOptions) -> Result<Opened, OfficeError> {
-    if store::is_database(path) || path.extension().is_some_and(|extension| extension == store::EXTENSION) {
+    if store::is_saved_shift(path) {
         return open_saved_shift(path, folder);
     }
     let name = path.display().to_string();

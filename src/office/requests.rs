@@ -47,9 +47,7 @@ impl Coordinator {
             }
             Request::Replay(Some(clock)) => self.replay_at(clock)?,
             Request::Replay(None) => self.workspace.replay = None,
-            Request::CompareStrategies(strategies, disturbances) => {
-                self.compare_strategies(strategies, disturbances)?
-            }
+            Request::CompareStrategies(choice) => self.replay_day(choice)?,
             Request::Hindsight(window) => self.hindsight(window)?,
             Request::StartDrill(trainee, help) => self.start_drill(trainee, help)?,
             Request::Hint => return Ok(self.hint()),

@@ -1,23 +1,19 @@
-//! The background tasks about a whole shift: loading roads, playing its day under other strategies, and hindsight.
+//! The background tasks about a whole shift: loading roads and hindsight, and what any task sends back.
 
 use std::sync::Arc;
 
 use super::OfficeError;
 use super::coordinator::{Coordinator, Outcome, notice};
 use super::shift::Shift;
-use super::tasks::{Task, TaskMessage};
-use crate::desk::{Author, Command, Desk, Disturbances, Stamp};
+use super::tasks::TaskMessage;
+use crate::desk::{Command, Desk};
 use crate::formats::{MapLoader, RoadChoice};
 use crate::kinds::scenario::Scenario;
 use crate::kinds::solving::{Method, Options};
 use crate::model::Instant;
 use crate::protocol::Tone;
-use crate::sim::{self, Simulation, Strategy};
-use crate::training::Drill;
+use crate::sim;
 use crate::travel::Travel;
-
-/// For each re-plan in a comparison of strategies.
-const REPLAN_WORK: u64 = 15;
 
 impl Coordinator {
     pub fn load_roads(&mut self, choice: RoadChoice) {
@@ -51,29 +47,6 @@ impl Coordinator {
         Ok(self.greeting(None).or(done))
     }
 
-    /// Every strategy gets the shift's own calls and mishaps; before it has begun, these disturbances.
-    /// The default method stands in for that of the settings where it does not fit.
-    pub fn compare_strategies(
-        &mut self,
-        strategies: Vec<Strategy>,
-        disturbances: Disturbances,
-    ) -> Result<(), OfficeError> {
-        let mut day = self.shift.as_drill()?;
-        if !self.shift.state().is_running() {
-            day.disturbances = disturbances;
-        }
-        let method = self.preferences.settings.options().method;
-        let method = if self.shift.planning.case.unsuited(method).is_some() { Method::Default } else { method };
-        self.workspace.study.runs.clear();
-        self.workspace.tasks.start("Playing the day", move |task| {
-            for (done, &strategy) in strategies.iter().enumerate() {
-                play_day(&day, strategy, method, task, |share| (done as f32 + share) / strategies.len() as f32)?;
-            }
-            Ok(())
-        });
-        Ok(())
-    }
-
     pub fn hindsight(&mut self, window: [Instant; 2]) -> Result<(), OfficeError> {
         let start = self.shift.start()?;
         let state = self.shift.whole_state()?;
@@ -92,7 +65,11 @@ impl Coordinator {
         let mut outcome = Ok(None);
         match message.unwrap_or(TaskMessage::End(Ok(()))) {
             TaskMessage::Progress(label, share) => study.progress = Some((label, share)),
-            TaskMessage::Run(report) => study.runs.push(report),
+            TaskMessage::Day(day) => {
+                study.replayed = Some(Arc::new(day));
+                study.runs.clear();
+            }
+            TaskMessage::Run(run) => study.runs.push(run),
             TaskMessage::Hindsight(hindsight) => study.hindsight = Some(hindsight),
             TaskMessage::Roads(travel) => outcome = self.use_roads(travel),
             TaskMessage::Debrief(debrief) => outcome = self.keep_result(debrief).map(|()| None),
@@ -107,30 +84,4 @@ impl Coordinator {
             outcome => self.answer(outcome),
         }
     }
-}
-
-/// `overall` turns a share of this day into a share of the whole task.
-fn play_day(
-    day: &Drill,
-    strategy: Strategy,
-    method: Method,
-    task: &Task,
-    overall: impl Fn(f32) -> f32,
-) -> Result<(), OfficeError> {
-    let mut desk = Desk::new(day.scenario.clone());
-    desk.execute(Stamp::simulated(Author::Simulator, day.scenario.now), &day.beginning())?;
-    let method = if strategy.model.lacks_prices_from(method) { Method::Default } else { method };
-    let mut simulation = Simulation::new(desk, strategy, Options { method, ..Options::repeatable(REPLAN_WORK) });
-    let mut points_told = 0;
-    simulation.run(&task.cancel, |simulation| {
-        if simulation.series().len() == points_told {
-            return;
-        }
-        points_told = simulation.series().len();
-        let ended = simulation.desk.state().jobs.iter().filter(|job| !job.is_planned()).count();
-        let share = ended as f32 / day.scenario.events.len().max(1) as f32;
-        task.progress(&format!("Playing {strategy}"), overall(share));
-    })?;
-    task.send(TaskMessage::Run(Arc::new(simulation.report())));
-    Ok(())
 }

@@ -8,7 +8,9 @@ use crossbeam_channel::{Receiver, Sender};
 use super::OfficeError;
 use crate::engine::Cancel;
 use crate::kinds::solving::panic_message;
-use crate::sim::{Hindsight, Report};
+use crate::protocol::ReplayedDay;
+use crate::sim::Hindsight;
+use crate::sim::replay::Run;
 use crate::training::Debrief;
 use crate::travel::Travel;
 
@@ -18,7 +20,9 @@ pub enum TaskMessage {
     /// What is being worked on, and how far it is.
     Progress(String, f32),
     Roads(Travel),
-    Run(Arc<Report>),
+    /// Its runs follow.
+    Day(ReplayedDay),
+    Run(Arc<Run>),
     Hindsight(Hindsight),
     Debrief(Arc<Debrief>),
     End(Result<(), OfficeError>),

@@ -9,6 +9,7 @@ mod feed_moves;
 mod reply;
 mod request;
 mod settings;
+mod study;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -18,13 +19,15 @@ pub use self::connection::{Connection, FeedPort, LinkError, Newest, OfficeEnd, W
 pub use self::reply::{Confirmation, Notice, Remedy, Reply, Tone};
 pub use self::request::{Export, Pace, Request, Source};
 pub use self::settings::{Settings, Theme};
+pub use self::study::{ReplayChoice, ReplayedDay, Study};
 pub use self::trace::{Sample, Trace};
-pub use self::view::{Effect, Found, LogLine, Preview, Price, Session, Stage, Step, Study, TableSummary, View, WhatIf};
+pub use self::view::{Effect, Found, LogLine, Preview, Price, Session, Stage, Step, TableSummary, View, WhatIf};
 pub use crate::desk::{
     Acceptance, Activity, Alert, Author, Commitment, Concern, Disturbances, Figures, Flag, Gesture, Happening, Job,
     JobSearch, Mode, MoveSuggestion, Outlook, Patch, Refusal, Report, State, Suggestion,
 };
 pub use crate::forecast::Forecast;
-pub use crate::sim::{Hindsight, MAX_WINDOW, Model, Point, Policy, Strategy};
+pub use crate::sim::replay::{FleetChange, Measure, NotHours, Run, shift_dates};
+pub use crate::sim::{Hindsight, MAX_WINDOW, Model, Policy, Strategy};
 pub use crate::store::EXTENSION as SHIFT_EXTENSION;
 pub use crate::training::{Attempt, Debrief, Drill, Help, Ring, Sketch};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Disturbances, Drill, Gesture, Happening, Help, Report, Settings, Strategy};
+use super::{Disturbances, Drill, Gesture, Happening, Help, ReplayChoice, Report, Settings, Strategy};
 use crate::formats::sheets::HistoryTable;
 use crate::formats::{FeedOptions, RoadChoice, TourFormat};
 use crate::kinds::Kind;
@@ -57,7 +57,8 @@ pub enum Request {
     Use(Strategy),
     /// Shows the shift as it was at a time; `None` returns to the present.
     Replay(Option<Instant>),
-    CompareStrategies(Vec<Strategy>, Disturbances),
+    /// Replays a day in the background. The answers come in the view's `study`.
+    CompareStrategies(ReplayChoice),
     Hindsight([Instant; 2]),
     /// The trainee's name, and how much help there is.
     StartDrill(String, Help),

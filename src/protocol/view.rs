@@ -6,12 +6,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Alert, Attempt, Author, Debrief, Drill, Figures, Flag, Forecast, Gesture, Help, Hindsight, Job, MoveSuggestion,
-    Outlook, Pace, Settings, State, Strategy, Trace,
+    Alert, Attempt, Author, Debrief, Drill, Figures, Flag, Forecast, Gesture, Help, Job, MoveSuggestion, Outlook, Pace,
+    Settings, State, Strategy, Study, Trace,
 };
 use crate::kinds::scenario::Scenario;
 use crate::model::{Cost, Instant, Override};
-use crate::sim;
 
 #[derive(Serialize, Deserialize)]
 pub struct View {
@@ -144,15 +143,6 @@ pub struct Found {
     /// Newest first, as they were when the search was made. The state has the present record of those that it holds.
     pub jobs: Vec<Arc<Job>>,
     pub has_more: bool,
-}
-
-/// What has been worked out about the shift as a whole.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Study {
-    pub runs: Vec<Arc<sim::Report>>,
-    pub hindsight: Option<Hindsight>,
-    /// What is being worked on, and how far it is.
-    pub progress: Option<(String, f32)>,
 }
 
 /// A drill that is being played.

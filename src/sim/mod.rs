@@ -15,6 +15,7 @@ mod moving_tests;
 mod policy;
 #[cfg(test)]
 mod policy_tests;
+pub mod replay;
 mod report;
 mod rules;
 mod run;

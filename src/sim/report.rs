@@ -13,6 +13,9 @@ use crate::model::{Cost, Instant, JobStatus};
 pub struct Point {
     pub hours: f64,
     pub cost: Cost,
+    /// Of the calls that have been reached.
+    #[serde(default)]
+    pub mean_wait_min: f64,
     pub lateness_l1: f64,
     pub lateness_l2: f64,
     pub load_ratio: f64,
@@ -79,9 +82,10 @@ pub struct Report {
 
 impl Point {
     pub(super) fn of(state: &State, gap: Option<f64>) -> Self {
-        let Figures { cost, lateness_l1, lateness_l2, load_ratio, .. } = with_contractors_done(state).figures();
+        let Figures { cost, mean_wait_min, lateness_l1, lateness_l2, load_ratio, .. } =
+            with_contractors_done(state).figures();
         let hours = state.now().since(state.began) as f64 / 3600.0;
-        Self { hours, cost, lateness_l1, lateness_l2, load_ratio, gap }
+        Self { hours, cost, mean_wait_min, lateness_l1, lateness_l2, load_ratio, gap }
     }
 }
 

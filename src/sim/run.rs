@@ -16,7 +16,7 @@ use crate::kinds::scenario::Proposal;
 use crate::kinds::solving::{Method, Options, Run, WarmStart};
 use crate::model::{Instant, JobStatus, Seconds};
 
-const POINT_EVERY: Seconds = 600;
+pub(super) const POINT_EVERY: Seconds = 600;
 
 pub struct Simulation {
     pub desk: Desk,

@@ -8,6 +8,7 @@ mod checkpoints;
 mod encoding;
 mod entries;
 mod error;
+mod excerpt;
 mod file;
 pub mod history;
 mod jobs;
@@ -18,6 +19,7 @@ mod property;
 mod receipts;
 mod replay;
 pub mod results;
+mod snapshot;
 #[cfg(test)]
 mod tests;
 
@@ -31,6 +33,7 @@ pub use self::error::{StoreError, Trouble};
 pub use self::file::is_database;
 pub use self::jobs::{JobPage, JobQuery, StoredJob};
 pub use self::receipts::Receipt;
+pub use self::snapshot::Snapshot;
 use crate::desk::{Desk, Entry, Move};
 use crate::kinds::scenario::Proposal;
 use crate::model::{Instant, Seconds};
@@ -46,6 +49,11 @@ const ENTRIES_PER_CHECKPOINT: u64 = 1000;
 const ARCHIVE_AFTER: Seconds = 3600;
 /// Pruning reads all receipts, so it is not done at every commit.
 const PRUNE_EVERY: Seconds = 600;
+
+/// Whether the file is one, or is named like one. See [`is_database`] for when not to ask.
+pub fn is_saved_shift(path: &Path) -> bool {
+    is_database(path) || path.extension().is_some_and(|extension| extension == EXTENSION)
+}
 
 pub struct Saved {
     pub desk: Desk,

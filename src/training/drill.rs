@@ -116,9 +116,9 @@ impl Drill {
     }
 
     /// Its history, as a forecast takes it.
-    pub fn past_calls(&self) -> Vec<PastCall> {
+    pub fn past_calls(&self) -> History {
         let past_call = |call: &EarlierCall| PastCall::new(call.call_time, self.scenario.new_place(call.lat, call.lon));
-        self.history.iter().map(past_call).collect()
+        History::new(self.history.iter().map(past_call).collect())
     }
 
     /// The command that sets it going on a desk with its scenario.
@@ -162,7 +162,7 @@ impl Drill {
             }
         };
         let strategy = Strategy { policy, model: Model::Dummy };
-        let history = Arc::new(History::new(self.past_calls()));
+        let history = Arc::new(self.past_calls());
         let mut simulation = Simulation::new(desk, strategy, Options::repeatable(WORK)).with_history(history);
         simulation.run(&Cancel::default(), |_| {})?;
         Ok(simulation.report())

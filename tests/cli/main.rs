@@ -5,6 +5,7 @@ mod folder;
 mod gtfs;
 mod history;
 mod kinds;
+mod replay;
 mod roads;
 mod sheets;
 mod simulate;

@@ -9,40 +9,107 @@ use super::{Arguments, Mishap, markdown_table, progress_bar};
 use crate::cli::Failure;
 use crate::cli::output::tell;
 use crate::cli::solve::cancel_on_interrupt;
-use crate::desk::Disturbances;
+use crate::desk::{Disturbances, Figures};
 use crate::engine::Cancel;
-use crate::forecast::History;
 use crate::kinds::scenario::Scenario;
 use crate::kinds::solving::Options;
 use crate::model::Instant;
-use crate::sim::{Hindsight, MAX_WINDOW, Report, Simulation, hindsight, world};
+use crate::sim::replay::{self, Day, FleetChange, Role};
+use crate::sim::{Hindsight, MAX_WINDOW, Point, Report, Simulation, hindsight};
 
 #[derive(Serialize)]
 struct Outcome {
+    /// With the changed fleet, if there is one.
     #[serde(flatten)]
     report: Report,
     #[serde(skip_serializing_if = "Option::is_none")]
     hindsight: Option<Hindsight>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fleet_change: Option<FleetChange>,
+    /// The same strategy without that change.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unchanged_fleet: Option<Summary>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    as_played: Option<Summary>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    notes: Vec<String>,
 }
 
-pub fn play_all(arguments: &Arguments, scenario: &Scenario) -> Result<(), Failure> {
-    let window = hindsight_window(arguments, scenario)?;
-    let history = Arc::new(arguments.history.load(scenario)?);
+/// What a report is compared with.
+#[derive(Serialize)]
+struct Summary {
+    #[serde(flatten)]
+    figures: Figures,
+    unserved: Vec<String>,
+    series: Vec<Point>,
+}
+
+impl Summary {
+    fn of(report: &Report) -> Self {
+        Self { figures: report.figures, unserved: report.unserved.clone(), series: report.series.clone() }
+    }
+}
+
+pub fn play_all(arguments: &Arguments, mut day: Day) -> Result<(), Failure> {
+    let window = hindsight_window(arguments, &day.scenario)?;
+    // A saved exercise keeps its own, unless others are asked for.
+    if !arguments.disturb.is_empty() {
+        day.disturbances = disturbances(arguments);
+    }
+    let change = arguments.fleet_change();
+    let changed_day = day.with_fleet(&change).map_err(|error| arguments.misuse(error))?;
+    let notes = day.notes_with(&change);
     let cancel = cancel_on_interrupt();
+    let mut compared: Vec<Arc<replay::Run>> = day.as_played.iter().cloned().map(Arc::new).collect();
     let mut outcomes = Vec::new();
     for run in arguments.runs()? {
-        let simulation = play(arguments, scenario, &history, run, &cancel)?;
-        let hindsight = window.and_then(|window| look_back(arguments, scenario, &simulation, window, &cancel));
-        outcomes.push(Outcome { report: simulation.report(), hindsight });
+        let mut unchanged_fleet = None;
+        if changed_day.is_some() {
+            let report = play(arguments, &day, run, &cancel)?.report();
+            unchanged_fleet = Some(Summary::of(&report));
+            compared.push(Arc::new(replay::Run { role: Role::Replay, report }));
+        }
+        let asked_for = changed_day.as_ref().unwrap_or(&day);
+        let simulation = play(arguments, asked_for, run, &cancel)?;
+        let report = simulation.report();
+        compared.push(Arc::new(replay::Run { role: Role::of(&change), report: report.clone() }));
+        outcomes.push(Outcome {
+            report,
+            hindsight: window
+                .and_then(|window| look_back(arguments, &asked_for.scenario, &simulation, window, &cancel)),
+            fleet_change: changed_day.is_some().then(|| change.clone()),
+            unchanged_fleet,
+            as_played: day.as_played.as_ref().map(|played| Summary::of(&played.report)),
+            notes: notes.clone(),
+        });
     }
 
     arguments.deliver(&outcomes)?;
-    let header = ["strategy", "cost", "mean wait min", "lateness L1", "lateness L2", "unserved", "replans"];
-    tell(markdown_table(header, outcomes.iter().map(|outcome| row(&outcome.report))));
+    if day.as_played.is_some() || changed_day.is_some() {
+        tell_differences(&compared);
+    } else {
+        let header = ["strategy", "cost", "mean wait min", "lateness L1", "lateness L2", "unserved", "replans"];
+        tell(markdown_table(header, outcomes.iter().map(|outcome| row(&outcome.report))));
+    }
     for hindsight in outcomes.iter().filter_map(|outcome| outcome.hindsight.as_ref()) {
         tell(hindsight.in_words());
     }
+    for note in notes {
+        tell(format_args!("note: {note}"));
+    }
     Ok(())
+}
+
+fn tell_differences(runs: &[Arc<replay::Run>]) {
+    let with_label = |label: String, [cost, wait, on_time, unserved, driving]: [String; 5]| {
+        [label, cost, wait, on_time, unserved, driving]
+    };
+    let header = with_label("strategy".to_owned(), replay::Run::COLUMNS.map(str::to_lowercase));
+    let rows = runs.iter().map(|run| with_label(run.label(), run.cells()));
+    tell(markdown_table(header.each_ref().map(String::as_str), rows));
+    for sentence in replay::Run::differences_in_words(runs) {
+        tell(sentence);
+    }
 }
 
 fn hindsight_window(arguments: &Arguments, scenario: &Scenario) -> Result<Option<[Instant; 2]>, Failure> {
@@ -68,16 +135,9 @@ fn disturbances(arguments: &Arguments) -> Disturbances {
     }
 }
 
-fn play(
-    arguments: &Arguments,
-    scenario: &Scenario,
-    history: &Arc<History>,
-    run: Run,
-    cancel: &Cancel,
-) -> Result<Simulation, Failure> {
-    let desk = world::begin(scenario, world::script(scenario, disturbances(arguments)))?;
-    let bar = progress_bar(scenario, run);
-    let mut simulation = Simulation::new(desk, run.strategy, arguments.options(run)).with_history(history.clone());
+fn play(arguments: &Arguments, day: &Day, run: Run, cancel: &Cancel) -> Result<Simulation, Failure> {
+    let bar = progress_bar(&day.scenario, run);
+    let mut simulation = day.simulation(run.strategy, arguments.options(run))?;
     let played = simulation.run(cancel, |simulation| {
         let state = simulation.desk.state();
         bar.set_position(state.jobs.iter().filter(|job| !job.is_planned()).count() as u64);

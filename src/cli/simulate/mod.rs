@@ -2,10 +2,13 @@
 
 mod day;
 mod runs;
+mod saved;
 mod week;
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::ValueEnum;
@@ -17,10 +20,13 @@ use super::output::{check_target, deliver, markdown_row};
 use super::solve::load;
 use super::{Failure, seconds};
 use crate::formats::to_json;
+use crate::kinds::case::Case;
 use crate::kinds::scenario::{Kind, Scenario};
 use crate::kinds::solving::{Method, Options};
 use crate::model::Instant;
+use crate::sim::replay::{Day, FleetChange, Hours};
 use crate::sim::{Model, Policy, SimError};
+use crate::store;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Mishap {
@@ -34,8 +40,20 @@ enum Mishap {
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The scenario; its future calls become known at their release
+    /// A scenario, whose future calls become known at their release; or a saved shift, which is only read
     file: PathBuf,
+    /// Replay only this day of a saved shift, such as 2026-01-12 [default: all of it]
+    #[arg(long, value_name = "DATE")]
+    day: Option<jiff::civil::Date>,
+    /// Play without this unit, and compare with the whole fleet; repeat it for more
+    #[arg(long, value_name = "ID")]
+    without_unit: Vec<String>,
+    /// Play with a twin of this unit, and compare with the fleet as it is; repeat it for more
+    #[arg(long, value_name = "ID")]
+    extra_unit: Vec<String>,
+    /// The twins' hours, such as 14:00-22:00 [default: those of their units]
+    #[arg(long, value_name = "FROM-UNTIL", requires = "extra_unit")]
+    extra_hours: Option<Hours>,
     /// How to dispatch. With several policies, models or methods, the reports are listed under "runs"
     #[arg(long, value_name = "P", value_enum, value_delimiter = ',', default_value = "replan")]
     policy: Vec<Policy>,
@@ -85,32 +103,67 @@ impl From<SimError> for Failure {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let case = load(&arguments.file, &arguments.input)?.0;
-    check_target(arguments.out.as_deref(), &arguments.file)?;
-    let scenario = case.whole_scenario();
     if let Some(table) = arguments.history.table() {
         check_target(arguments.out.as_deref(), &table.path)?;
-        if scenario.kind != Kind::Roadside {
-            return Err(Failure::Usage("--history is for roadside scenarios".to_owned()));
-        }
     }
-    let play = match scenario.kind {
-        Kind::Roadside => day::play_all,
-        Kind::Freight => week::play_all,
+    if store::is_saved_shift(&arguments.file) {
+        check_target(arguments.out.as_deref(), &arguments.file)?;
+        let day = saved::read_day(arguments)?;
+        arguments.check_methods(&Case::of(&day.scenario).map_err(|flaw| arguments.misuse(flaw))?)?;
+        return day::play_all(arguments, day);
+    }
+    let case = load(&arguments.file, &arguments.input)?.0;
+    check_target(arguments.out.as_deref(), &arguments.file)?;
+    if arguments.day.is_some() {
+        return Err(arguments.misuse("--day chooses a day of a saved shift, and this is a scenario"));
+    }
+    let scenario = case.whole_scenario();
+    if arguments.history.table().is_some() && scenario.kind != Kind::Roadside {
+        return Err(Failure::Usage("--history is for roadside scenarios".to_owned()));
+    }
+    match scenario.kind {
+        Kind::Roadside => {
+            arguments.check_methods(&case)?;
+            let mut day = Day::of(scenario);
+            day.history = Arc::new(arguments.history.load(&day.scenario, Vec::new())?);
+            day::play_all(arguments, day)
+        }
+        Kind::Freight if !arguments.fleet_change().is_empty() => {
+            Err(arguments.misuse("--without-unit and --extra-unit are for roadside days"))
+        }
+        Kind::Freight => {
+            arguments.check_methods(&case)?;
+            week::play_all(arguments, &scenario)
+        }
         Kind::Timetable => {
             let cause = "a timetable is known in full, so there is nothing to simulate; use `tourdesk solve`";
-            return Err(Failure::Usage(cause.to_owned()));
+            Err(Failure::Usage(cause.to_owned()))
         }
-    };
-    // A method's limit on size is checked at each re-plan, which has only the calls that are open then.
-    let mut of_other_kinds = arguments.method.iter().filter(|method| !method.suits(scenario.kind));
-    if let Some(cause) = of_other_kinds.find_map(|&method| case.unsuited(method)) {
-        return Err(Failure::Usage(format!("{}: {cause}", arguments.file.display())));
     }
-    play(arguments, &scenario)
 }
 
 impl Arguments {
+    /// What is wrong with the file, or with the flags for it.
+    fn misuse(&self, cause: impl Display) -> Failure {
+        Failure::Usage(format!("{}: {cause}", self.file.display()))
+    }
+
+    /// A method's limit on size is checked at each re-plan, which has only the calls that are open then.
+    fn check_methods(&self, case: &Case) -> Result<(), Failure> {
+        let mut of_other_kinds = self.method.iter().filter(|method| !method.suits(case.scenario().kind));
+        match of_other_kinds.find_map(|&method| case.unsuited(method)) {
+            Some(cause) => Err(self.misuse(cause)),
+            None => Ok(()),
+        }
+    }
+
+    fn fleet_change(&self) -> FleetChange {
+        let mut without = self.without_unit.clone();
+        without.sort();
+        without.dedup();
+        FleetChange { without, extra: self.extra_unit.clone(), extra_hours: self.extra_hours }
+    }
+
     fn runs(&self) -> Result<Vec<runs::Run>, Failure> {
         runs::combine(&self.policy, &self.model, &self.method).map_err(|misfit| Failure::Usage(misfit.to_string()))
     }

@@ -17,7 +17,7 @@ impl Action {
         let features = scene.kind().features();
         match self {
             Play | Step | Faster | Slower | GoLive | AutoAccept | NextStatus | BreakDown | Jam | Hint | EndDrill
-            | Acknowledge | AcknowledgeAll | ExportDebrief | SaveDrill | Declined | Show(Tab::Shift) => {
+            | Acknowledge | AcknowledgeAll | ExportDebrief | SaveDrill | Declined | CompareDays | Show(Tab::Shift) => {
                 features.runs_shifts
             }
             MoreTime | Finish(_) | Break | ContractorAccepts | NewUnit | LogOn | LogOff | NewContractor
@@ -68,7 +68,9 @@ impl Action {
             Redo => view.next_redo.is_some(),
             Stop => view.is_solving || view.is_comparing || view.study.progress.is_some(),
             KeepImproving => !is_proved_best(view),
-            ExportChart => scene.focus.tab == Tab::Solver,
+            ExportChart => {
+                scene.focus.tab == Tab::Solver || (scene.focus.tab == Tab::Shift && !view.study.runs.is_empty())
+            }
             Give | Chain => scene.is_current() && matches!(scene.selected(), Some(Thing::Event(_))),
             Edit => scene.is_current() && is_editable(scene),
             AcceptAll if moves::suggested(scene).next().is_some() => true,

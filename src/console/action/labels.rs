@@ -40,6 +40,9 @@ impl Action {
             ExportTours(TourFormat::Html) => {
                 ("Export driver sheets…", command(Key::P), "One printable page for each driver")
             }
+            CompareDays => {
+                ("Compare policies or fleets…", None, "Replay a day with another policy, or with a unit more or less")
+            }
             ExportStrategies => ("Export comparison…", None, "Write the curves as CSV"),
             ExportDebrief => ("Export debrief…", None, "Write it as one HTML page"),
             SaveDrill => ("Save as a drill…", None, "Its calls and incidents, without its decisions"),
@@ -83,7 +86,7 @@ impl Action {
             SaveShift => ("Save shift as…", both(Key::S), "Go on saving this shift in a file of your choice"),
             ExportLog => ("Export log…", None, "Write every command as CSV"),
             ExportCurves => ("Export curves…", None, "Write the solver's curves as CSV"),
-            ExportChart => ("Export chart…", None, "Write the solver's chart as a PNG image"),
+            ExportChart => ("Export chart…", None, "Write the tab's chart as a PNG image"),
             Settings => ("Settings…", command(Key::Comma), "Calm, solving time, method and map tiles"),
             Quit => ("Quit", command(Key::Q), ""),
             Undo => ("Undo", command(Key::Z), ""),

@@ -30,10 +30,13 @@ fn a_simulation_steps_plays_and_replays() {
     bench.click_at(slider.left_center() + vec2(12.0, 0.0), PointerButton::Primary);
     bench.sees("Replay: the shift as it was at 08:0");
     assert!(bench.view().replay.as_ref().unwrap().state.figures().served < 2);
-    bench.click("Compare policies");
+    bench.click("Compare policies or fleets…");
+    bench.click("One unit less");
     bench.click("Play the day with each");
-    bench.until("seven runs", |bench| bench.view().study.runs.len() == 7);
-    assert!(bench.view().study.runs.iter().any(|run| run.label() == "nearest"));
+    bench.until("five runs", |bench| bench.view().study.runs.len() == 5);
+    let labels: Vec<String> = bench.view().study.runs.iter().map(|run| run.label()).collect();
+    assert_eq!(labels, ["as played", "replan", "replan −north", "nearest", "nearest −north"]);
+    bench.sees("With one unit less under replan, callers would have waited");
 }
 
 #[test]

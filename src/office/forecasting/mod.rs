@@ -25,7 +25,7 @@ const PAGE: usize = 250;
 const PAGE_EVERY: Duration = Duration::from_millis(20);
 
 pub struct Forecaster {
-    /// A drill has none, so that its scores can be compared between offices.
+    /// A drill has only that of its file, so that its scores can be compared between offices.
     pub history: Arc<History>,
     /// For the desk as it is; `None` for a kind that runs no shifts.
     pub forecast: Option<Arc<Forecast>>,
@@ -75,7 +75,7 @@ impl Forecaster {
         remarks.extend(errors.iter().map(ToString::to_string));
 
         let mut forecaster = Self {
-            history: Arc::new(if session.is_some() { History::default() } else { records.history(state) }),
+            history: Arc::new(session.map_or_else(|| records.history(state), |session| session.drill.past_calls())),
             forecast: None,
             table: records.table(),
             keeper: HistoryKeeper::spawn(records),
@@ -128,7 +128,8 @@ impl Coordinator {
     pub fn begin_forecast(&mut self) {
         // A copy goes on from the real shift, and so has its history.
         if self.shift.saving != Saving::AsCopy {
-            self.forecaster.history = Arc::default();
+            let of_a_drill = self.workspace.session.as_ref().map(|session| session.drill.past_calls());
+            self.forecaster.history = Arc::new(of_a_drill.unwrap_or_default());
             self.change_history(HistoryTask::BeginShift);
         }
         self.forecaster.recorded_at = self.shift.state().now();

@@ -1,3 +1,4 @@
+mod excerpts;
 mod faults;
 mod history;
 mod migration;
