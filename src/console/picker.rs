@@ -169,7 +169,7 @@ fn waiting_places(scene: &Scene, unit: UnitIx) -> Vec<Choice> {
         });
     }
     choices.push(Choice {
-        id: String::new(),
+        id: "point".to_owned(),
         text: "A point on the map…".to_owned(),
         is_possible: true,
         effect: Effect::AskForClick(Pointing::WhereToWait { unit: id.to_owned() }),

@@ -89,5 +89,6 @@ impl WaitingPlaces {
         let place = Place { heading: hit.place.heading, ..scenario.new_place(hit.place.lat, hit.place.lon) };
         self.posts.push(Post { name: hit.label.clone(), place });
         self.search = empty_search();
+        self.wants_attention = true;
     }
 }

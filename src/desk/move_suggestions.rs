@@ -38,7 +38,9 @@ impl State {
     fn is_open_move(&self, suggestion: &MoveSuggestion) -> bool {
         let Ok(unit) = self.unit(&suggestion.unit) else { return false };
         let is_quiet = self.last_move(unit).is_some_and(|last| self.now().since(last) < QUIET);
-        let is_there = self.scenario.units[unit].position.coordinates() == suggestion.post.place.coordinates();
-        self.crews[unit].activity == Activity::Idle && !is_quiet && !is_there && self.check_can_move(unit).is_ok()
+        self.crews[unit].activity == Activity::Idle
+            && !is_quiet
+            && self.check_can_move(unit).is_ok()
+            && self.drive_to_post(unit, &suggestion.post).is_ok()
     }
 }

@@ -105,6 +105,17 @@ impl State {
         }
     }
 
+    /// How long the drive takes. Refused if the unit is there already, or could not get there and home again.
+    pub(super) fn drive_to_post(&self, unit: UnitIx, post: &Post) -> Result<Seconds, Refusal> {
+        let details = &self.scenario.units[unit];
+        if details.position.coordinates() == post.place.coordinates() {
+            return Err(Refusal::AlreadySo);
+        }
+        let no_road = |way: &str| Refusal::Impossible(format!("{} has no road {way} {}", details.id, post.name));
+        self.drive_time_from(unit, post.place, details.home()).ok_or_else(|| no_road("home from"))?;
+        self.drive_time(unit, post.place).ok_or_else(|| no_road("to"))
+    }
+
     /// Returns the summary, as do the next five.
     pub(super) fn start_move(&mut self, id: &str, post: Post) -> Result<String, Refusal> {
         let unit = self.unit(id)?;
@@ -114,14 +125,8 @@ impl State {
         }
         self.check_can_move(unit)?;
         self.halt(unit);
-        let details = &self.scenario.units[unit];
-        let origin = details.position;
-        if origin.coordinates() == post.place.coordinates() {
-            return Err(Refusal::AlreadySo);
-        }
-        let no_road = |way: &str| Refusal::Impossible(format!("{id} has no road {way} {}", post.name));
-        let drive = self.drive_time(unit, post.place).ok_or_else(|| no_road("to"))?;
-        self.drive_time_from(unit, post.place, details.home()).ok_or_else(|| no_road("home from"))?;
+        let origin = self.scenario.units[unit].position;
+        let drive = self.drive_to_post(unit, &post)?;
 
         let summary = format!("Move {id} to {}", post.name);
         let now = self.now();

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::state::Drive;
+use super::crew::Drive;
 use super::{Activity, State};
 use crate::model::{Instant, Place, UnitIx};
 

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use proptest::{prop_assert, proptest};
+use proptest::{prop_assert, prop_assume, proptest};
 
 use super::tests::{assert_is_physically_possible, morning, stormy};
 use super::*;
 use crate::desk::{Disturbances, MoveSuggestion, Post};
 use crate::engine::Cancel;
+use crate::kinds::roadside::testing::awkward_case;
 use crate::kinds::scenario::{BreakWindow, RushHour, Scenario, Unit};
 use crate::kinds::solving::Options;
 use crate::kinds::testing::seeded;
@@ -24,6 +25,10 @@ fn quiet_morning(seed: u64) -> Scenario {
     scenario
 }
 
+fn suggestion(unit: &str, post: Post) -> MoveSuggestion {
+    MoveSuggestion { unit: unit.to_owned(), post, drive: 0, saving: 0.0, reason: String::new() }
+}
+
 /// Every unit that can be moved is sent to where some call of the day is.
 fn played_with_moves(scenario: &Scenario, disturbances: Disturbances) -> Simulation {
     let desk = world::begin(scenario, world::script(scenario, disturbances)).unwrap();
@@ -34,7 +39,7 @@ fn played_with_moves(scenario: &Scenario, disturbances: Disturbances) -> Simulat
         let mut suggestions = Vec::new();
         for unit in &scenario.units {
             let post = Post { name: "Post".to_owned(), place: dice.choice(&scenario.events).unwrap().position };
-            suggestions.push(MoveSuggestion { unit: unit.id.clone(), post, drive: 0, saving: 0.0, reason: "".into() });
+            suggestions.push(suggestion(&unit.id, post));
         }
         simulation.order_moves(&suggestions).unwrap();
     }
@@ -47,16 +52,30 @@ fn drive_by_rule(scenario: &Scenario, unit: &Unit, from: Place, to: Place, leavi
     scenario.traffic().arrival(leaving, on_empty_roads) - leaving
 }
 
-/// What the unit's moves cost, worked out from nothing but their goals and departures. Checks each drive on the way.
-fn cost_of_moves(scenario: &Scenario, unit: &Unit, report: &Report) -> Cost {
-    let mut seconds = 0;
+/// What the unit's driving costs, worked out from nothing but where it was sent and when. Checks each drive on the way.
+fn cost_of_driving(scenario: &Scenario, unit: &Unit, report: &Report) -> Cost {
+    let mut drives = Vec::new();
     for ended in report.moves.iter().filter(|ended| ended.unit == unit.id) {
-        let drive = drive_by_rule(scenario, unit, ended.from, ended.to, ended.dispatched);
-        assert_eq!(ended.driving(), drive);
-        seconds += drive;
-        let next = report.visits.iter().find(|visit| visit.by == unit.id && visit.end > ended.dispatched);
-        assert!(next.is_none_or(|visit| visit.dispatched >= ended.arrived));
+        drives.push((ended.dispatched, ended.to, ended.arrived));
     }
+    for visit in report.visits.iter().filter(|visit| visit.by == unit.id) {
+        let event = scenario.events.iter().find(|event| event.id == visit.event).unwrap();
+        drives.push((visit.dispatched, event.position, visit.start));
+    }
+    drives.sort_by_key(|(dispatched, ..)| *dispatched);
+
+    let mut place = unit.position;
+    let mut free = scenario.now;
+    let mut seconds = 0;
+    for (dispatched, to, arrived) in drives {
+        assert!(dispatched >= free);
+        assert_eq!(arrived.since(dispatched), drive_by_rule(scenario, unit, place, to, dispatched));
+        seconds += arrived.since(dispatched);
+        place = to;
+        free = arrived;
+    }
+    // The rush hour is over by then.
+    seconds += drive_by_rule(scenario, unit, place, unit.home(), unit.shift_end);
     unit.rates.over(scenario.rates()).drive_per_min * in_minutes(seconds)
 }
 
@@ -64,15 +83,14 @@ proptest! {
     #![proptest_config(seeded(6))]
 
     #[test]
-    fn each_move_takes_the_time_of_the_travel_rule_and_is_paid_for(seed: u64) {
+    fn the_cost_of_driving_follows_from_the_visits_and_moves(seed: u64) {
         let scenario = quiet_morning(seed);
-        let simulation = played_with_moves(&scenario, Disturbances { seed, ..Disturbances::default() });
-        let report = simulation.report();
+        let report = played_with_moves(&scenario, Disturbances { seed, ..Disturbances::default() }).report();
         assert_is_physically_possible(&scenario, &report);
         let is_cut_short = |to: Place| scenario.events.iter().all(|event| event.position != to);
         prop_assert!(report.moves.iter().any(|ended| is_cut_short(ended.to)));
-        let cost: Cost = scenario.units.iter().map(|unit| cost_of_moves(&scenario, unit, &report)).sum();
-        prop_assert!(cost > 0.0 && cost <= simulation.desk.state().totals.empty_driving + 1e-6);
+        let cost: Cost = scenario.units.iter().map(|unit| cost_of_driving(&scenario, unit, &report)).sum();
+        prop_assert!((cost - report.figures.breakdown.driving).abs() < 1e-6);
     }
 
     #[test]
@@ -94,6 +112,18 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn awkward_scenarios_with_moves_play_to_their_end(seed: u64) {
+        let case = awkward_case(seed, 8, 3);
+        let scenario = Scenario { overrides: case.overrides.clone(), ..case.scenario().clone() };
+        prop_assume!(!scenario.events.is_empty());
+        assert_is_physically_possible(&scenario, &played_with_moves(&scenario, stormy(seed)).report());
+    }
+}
+
 /// One unit, no calls, and a post two hours' drive away.
 fn long_move(change: impl FnOnce(&mut Unit), disturbances: Disturbances) -> Simulation {
     let mut scenario: Scenario = serde_json::from_str(include_str!("../../fixtures/two-vans.json")).unwrap();
@@ -103,8 +133,7 @@ fn long_move(change: impl FnOnce(&mut Unit), disturbances: Disturbances) -> Simu
     let desk = world::begin(&scenario, world::script(&scenario, disturbances)).unwrap();
     let mut simulation = Simulation::new(desk, Strategy::default(), Options::repeatable(4));
     let post = Post { name: "Far".to_owned(), place: Place::new(50.083, 8.48) };
-    let suggestion = MoveSuggestion { unit: "north".to_owned(), post, drive: 7200, saving: 0.0, reason: String::new() };
-    simulation.order_moves(&[suggestion]).unwrap();
+    simulation.order_moves(&[suggestion("north", post)]).unwrap();
     simulation.run(&Cancel::default(), |_| {}).unwrap();
     simulation
 }

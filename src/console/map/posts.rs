@@ -16,36 +16,52 @@ const REACH: f32 = 14.0;
 
 /// The way of a move that is under way is drawn with its unit's tour.
 pub fn draw(ui: &Ui, painter: &Painter, projector: &Projector, scene: &Scene) {
-    let named = &scene.state.scenario.office.waiting_places;
-    for (position, post) in named.iter().enumerate() {
-        let at = draw_post(painter, projector, scene, post, scene.palette.faint);
-        if painter.clip_rect().contains(at) {
-            let area = Rect::from_center_size(at, Vec2::splat(8.0));
-            words::name_area(ui, area, ("post", position), || format!("Waiting place {}", post.name));
-        }
-    }
+    let mut flags = Flags { ui, painter, projector, scene, drawn: Vec::new(), names: Vec::new() };
     for unit in scene.state.units() {
         if let Some(post) = scene.state.post_of(unit) {
-            draw_post(painter, projector, scene, post, scene.palette.tour(unit));
+            flags.draw(post, scene.palette.tour(unit));
         }
     }
     for suggestion in moves::suggested(scene) {
         let Ok(unit) = scene.state.unit(&suggestion.unit) else { continue };
         let colour = scene.palette.tour(unit);
-        let from = on_screen(projector, scene.state.position(unit, scene.clock));
-        let to = draw_post(painter, projector, scene, &suggestion.post, colour);
-        draw_leg(painter, [from, to], Stroke::new(1.4, colour), true);
+        let ends = [scene.state.position(unit, scene.clock), suggestion.post.place];
+        draw_leg(painter, ends.map(|place| on_screen(projector, place)), Stroke::new(1.4, colour), true);
+        flags.draw(&suggestion.post, colour);
+    }
+    for post in &scene.state.scenario.office.waiting_places {
+        flags.draw(post, scene.palette.faint);
     }
 }
 
-/// Returns where it is on the screen.
-fn draw_post(painter: &Painter, projector: &Projector, scene: &Scene, post: &Post, colour: Color32) -> Pos2 {
-    let at = on_screen(projector, post.place);
-    if painter.clip_rect().contains(at) {
-        Symbol::Post.draw(painter, at - vec2(0.0, 6.0), 6.0, colour, scene.palette);
-        painter.text(at + vec2(0.0, 6.0), Align2::CENTER_TOP, &post.name, small(), colour);
+/// Draws each waiting place once, and its name where that covers no earlier one.
+struct Flags<'a> {
+    ui: &'a Ui,
+    painter: &'a Painter,
+    projector: &'a Projector<'a>,
+    scene: &'a Scene<'a>,
+    drawn: Vec<Pos2>,
+    names: Vec<Rect>,
+}
+
+impl Flags<'_> {
+    fn draw(&mut self, post: &Post, colour: Color32) {
+        let at = on_screen(self.projector, post.place);
+        if !self.painter.clip_rect().contains(at) || self.drawn.contains(&at) {
+            return;
+        }
+        Symbol::Post.draw(self.painter, at - vec2(0.0, 6.0), 6.0, colour, self.scene.palette);
+        let foot = Rect::from_center_size(at, Vec2::splat(8.0));
+        words::name_area(self.ui, foot, ("post", self.drawn.len()), || format!("Waiting place {}", post.name));
+        self.drawn.push(at);
+
+        let name = self.painter.layout_no_wrap(post.name.clone(), small(), colour);
+        let area = Align2::CENTER_TOP.anchor_size(at + vec2(0.0, 6.0), name.size());
+        if !self.names.iter().any(|earlier| earlier.intersects(area)) {
+            self.painter.galley(area.min, name, colour);
+            self.names.push(area);
+        }
     }
-    at
 }
 
 /// Answers whoever has asked for a click on the map.
