@@ -6,6 +6,8 @@ mod forecast;
 mod moves;
 #[path = "feed/storing.rs"]
 mod storing;
+#[path = "feed/times.rs"]
+mod times;
 #[path = "feed/trackers.rs"]
 mod trackers;
 

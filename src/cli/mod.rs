@@ -19,6 +19,7 @@ mod roads;
 mod simulate;
 mod solve;
 mod tables;
+mod times;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -69,6 +70,8 @@ enum Command {
     Check(check::Arguments),
     /// Play a day of calls or a week of freight, and report how it went
     Simulate(Box<simulate::Arguments>),
+    /// Compare a saved shift's planned and real times, and offer corrected ones
+    Times(times::Arguments),
     /// Make a scenario from spreadsheets, or from a GTFS feed or a benchmark file
     Import(import::Arguments),
     /// Write a plan's tours as CSV, XLSX, GeoJSON, printable HTML, a GTFS feed or its trips.txt
@@ -118,6 +121,7 @@ pub fn main() -> ExitCode {
         Some(Command::Latency(arguments)) => latency::run(&arguments),
         Some(Command::Endurance(arguments)) => endurance::run(&arguments),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
+        Some(Command::Times(arguments)) => times::run(&arguments),
         Some(Command::Import(arguments)) => import::run(&arguments),
         Some(Command::Export(arguments)) => tables::export(&arguments),
         Some(Command::Find(arguments)) => find::run(&arguments),

@@ -9,7 +9,7 @@ use egui::{CentralPanel, Context, Panel, RichText, Ui, ViewportCommand};
 use super::Launch;
 use super::action::{self, Action};
 use super::focus::{Focus, Intent, Scene, Tab};
-use super::panels::Panels;
+use super::panels::{Dialog, Panels};
 use super::question::{self, Answer};
 use super::theme::{self, Palette};
 use crate::protocol::{Confirmation, Connection, LinkError, Notice, Outlook, Reply, Request, Tone, View};
@@ -163,6 +163,11 @@ impl Console {
                 self.question = Some(confirmation);
             }
             Reply::LastShift(path) => self.panels.welcome.last_shift = Some(path),
+            Reply::Times(review) => {
+                if let Some(Dialog::Times(dialog)) = &mut self.panels.dialog {
+                    dialog.review = Some(review);
+                }
+            }
         }
     }
 

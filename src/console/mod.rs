@@ -35,6 +35,7 @@ mod solver_tab;
 mod tests;
 mod theme;
 mod timeline;
+mod times;
 mod top_bar;
 mod waiting_places;
 mod welcome;

@@ -6,7 +6,7 @@ use jiff::civil::Time;
 use super::focus::Scene;
 use super::waiting_places::WaitingPlaces;
 use crate::kinds::form::FormError;
-use crate::kinds::scenario::{Day, OfficeSettings, ProblemType, Scenario, WeeklyRush};
+use crate::kinds::scenario::{DRIVE_FACTORS, Day, OfficeSettings, ProblemType, Scenario, WeeklyRush};
 use crate::model::{Minutes, Place};
 use crate::protocol::{Gesture, Patch};
 
@@ -28,6 +28,7 @@ pub struct OfficeForm {
     /// As it was when the form opened.
     seen: Scenario,
     time_zone: String,
+    drive_factor: f64,
     problems: Vec<ProblemRow>,
     rush_hours: Vec<RushRow>,
     pub waiting_places: WaitingPlaces,
@@ -134,6 +135,7 @@ impl OfficeForm {
         Self {
             seen: scenario.clone(),
             time_zone: scenario.office.time_zone.clone().unwrap_or_default(),
+            drive_factor: scenario.office.drive_factor(),
             problems: scenario.problems().into_iter().map(ProblemRow::of).collect(),
             rush_hours: scenario.office.traffic_profile.iter().map(RushRow::of).collect(),
             waiting_places: WaitingPlaces::new(scenario, near),
@@ -185,7 +187,14 @@ impl OfficeForm {
     }
 
     fn show_traffic(&mut self, ui: &mut Ui) {
-        ui.heading("Weekly rush hours");
+        ui.heading("Driving times and weekly rush hours");
+        ui.horizontal(|ui| {
+            ui.label("At all hours, our units take");
+            ui.add(
+                DragValue::new(&mut self.drive_factor).range(DRIVE_FACTORS).speed(0.01).max_decimals(2).prefix("× "),
+            );
+            ui.label("the map's time");
+        });
         ui.horizontal(|ui| {
             ui.label("Time zone");
             text_field(ui, &mut self.time_zone, 190.0, "Time zone".to_owned());
@@ -206,6 +215,7 @@ impl OfficeForm {
         }
         let office = OfficeSettings {
             time_zone: Some(self.time_zone.trim().to_owned()).filter(|zone| !zone.is_empty()),
+            drive_factor: Some(self.drive_factor).filter(|&factor| factor != 1.0),
             traffic_profile: self.rush_hours.iter().map(RushRow::read).collect::<Result<_, _>>()?,
             problems,
             waiting_places: self.waiting_places.read(),

@@ -23,6 +23,7 @@ use super::queue::Queue;
 use super::shift_tab::ShiftTab;
 use super::solver_tab::SolverTab;
 use super::timeline::Timeline;
+use super::times::TimesDialog;
 use super::welcome::Welcome;
 use super::{Launch, chart, drag, help, published, records, top_bar, words};
 use crate::formats::TourFormat;
@@ -33,6 +34,7 @@ pub enum Dialog {
     Form(Box<Form>),
     Call(Box<CallForm>),
     Office(Box<OfficeForm>),
+    Times(Box<TimesDialog>),
     Picker(Picker),
     File(FileDialog, Purpose),
     Import(Box<ImportDialog>),
@@ -57,6 +59,8 @@ pub struct Panels {
     pub dialog: Option<Dialog>,
     /// Whether a briefing or a debrief has the keyboard.
     is_briefing: bool,
+    /// Where the lists end and the map begins.
+    map_left: f32,
 }
 
 impl Panels {
@@ -78,6 +82,7 @@ impl Panels {
             welcome,
             dialog: None,
             is_briefing: false,
+            map_left: 0.0,
         }
     }
 
@@ -158,6 +163,7 @@ impl Panels {
             self.working_panels(ui, scene, size);
         }
         let centre = self.centre(ui, scene);
+        self.map_left = centre.left();
         self.notices.show(ui.ctx(), centre, scene);
         self.welcome.show(ui.ctx(), centre, scene);
         drag::finish_frame(ui, scene);
@@ -184,8 +190,9 @@ impl Panels {
         let mut chosen_file = None;
         let stays_open = match &mut self.dialog {
             Some(Dialog::Form(form)) => form.show(context, scene),
-            Some(Dialog::Call(form)) => form.show(context, scene),
+            Some(Dialog::Call(form)) => form.show(context, scene, self.map_left),
             Some(Dialog::Office(form)) => form.show(context, scene),
+            Some(Dialog::Times(dialog)) => dialog.show(context, scene),
             Some(Dialog::Picker(picker)) => picker.show(context, scene),
             Some(Dialog::File(dialog, _)) => {
                 chosen_file = dialog.show(context, scene);

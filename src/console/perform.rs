@@ -10,6 +10,7 @@ use super::intake::CallForm;
 use super::office_form::OfficeForm;
 use super::panels::{Dialog, Panels};
 use super::picker::Picker;
+use super::times::TimesDialog;
 use super::{live, moves};
 use crate::formats::RoadChoice;
 use crate::kinds::scenario::{Event, Provider};
@@ -57,6 +58,7 @@ impl Panels {
                 self.dialog = Some(Dialog::Office(Box::new(form)));
             }
             MoveUnit => self.ask_where_to_wait(scene),
+            Times => self.dialog = Some(Dialog::Times(Box::new(TimesDialog::open(scene)))),
             Edit => self.edit_selection(scene),
             NewUnit => self.open_form(Form::log_on(scene, None)),
             LogOn => self.open_form(Form::log_on(scene, action::selected_unit(scene))),

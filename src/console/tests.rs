@@ -9,6 +9,7 @@ mod live;
 mod moves;
 mod roads;
 mod running;
+mod times;
 mod whole_job;
 mod window;
 

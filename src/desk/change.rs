@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{Crew, Entry, Job, JobProgress, Milestone, Move, Patch, Refusal, Role, Script, State};
+use super::{Crew, Entry, Job, JobProgress, Milestone, Move, Patch, Quote, Refusal, Role, Script, State};
 use crate::kinds::scenario::{Contractor, Event, Unit};
 use crate::model::{Cost, Override, Seconds};
 use crate::travel::Travel;
@@ -29,6 +29,10 @@ pub enum Change {
         job: String,
         before: Box<JobProgress>,
         after: Box<JobProgress>,
+    },
+    Quoted {
+        job: String,
+        quote: Quote,
     },
     /// Each with its position in the list: before for those removed, and afterwards for those added.
     Overrides {
@@ -71,6 +75,7 @@ impl Change {
         match self {
             Self::Added { event, .. } => Some(&event.id),
             Self::Hidden { job } | Self::Event { job, .. } | Self::Progress { job, .. } => Some(job),
+            Self::Quoted { job, .. } => Some(job),
             _ => None,
         }
     }
@@ -120,6 +125,9 @@ fn compare_jobs(old: &[Arc<Job>], new: &[Arc<Job>], changes: &mut Vec<Change>) {
         if before.event != after.event {
             let patch = Patch::between(&before.event, &after.event);
             changes.push(Change::Event { job: after.id().to_owned(), patch });
+        }
+        if let (None, Some(quote)) = (before.quote, after.quote) {
+            changes.push(Change::Quoted { job: after.id().to_owned(), quote });
         }
         compare_progress(&before.progress, after, changes);
     }
@@ -229,6 +237,7 @@ impl State {
                 self.replace_event(event)?;
             }
             Change::Progress { job, after, .. } => self.job_mut(job)?.progress = (**after).clone(),
+            Change::Quoted { job, quote } => self.job_mut(job)?.quote = Some(*quote),
             Change::Overrides { removed, added } => {
                 let removed: FxHashSet<&Override> = removed.iter().map(|(_, rule)| rule).collect();
                 let rules = &mut self.scenario.overrides;

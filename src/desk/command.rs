@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Gesture, Happening, Mode, Refusal, Role, Script, State, Topic};
+use super::{Gesture, Happening, Mode, Quote, Refusal, Role, Script, State, Topic};
 use crate::model::{Instant, JobStatus, Outcome};
 use crate::travel::Travel;
 
@@ -82,6 +82,8 @@ pub enum Command {
     Lapse(String),
     /// This unit's move is over, although it has not said so.
     LapseMove(String),
+    /// Records what is expected for new calls, each by its id, so that it can be compared with their arrivals.
+    Quote(Vec<(String, Quote)>),
     /// Nothing but time has passed.
     Tick,
     /// Other travel times from here on.
@@ -217,6 +219,7 @@ impl State {
             }
             Command::Lapse(job) => self.lapse(job),
             Command::LapseMove(unit) => self.lapse_move(unit),
+            Command::Quote(quotes) => self.keep_quotes(quotes),
             Command::Cue => self.play_cue(),
             Command::Inject(happening) => self.inject(happening),
             Command::Travel(travel) => {

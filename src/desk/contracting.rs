@@ -96,6 +96,7 @@ impl State {
             end: start.plus(job.event.service_min.seconds()),
             costs: agreed
                 .map_or(Breakdown { contractor_fees: contractor.fee, ..Breakdown::default() }, |visit| visit.costs),
+            planned_service: None,
         };
         self.job_mut(id)?.progress = JobProgress { visit: Some(visit), ..JobProgress::ordered(status, by) };
         self.strike(id, |_| true);

@@ -1,6 +1,6 @@
 //! How a shift has gone so far.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -37,6 +37,9 @@ pub struct Totals {
     pub empty_driving: Cost,
     pub driven: Seconds,
     archived: Arc<Tally>,
+    /// What the margins of the last archived jobs should have been, oldest first; see [`State::quote`].
+    #[serde(default)]
+    pub(super) needed_multiples: Arc<VecDeque<f64>>,
 }
 
 /// Sums over jobs whose service has begun.
@@ -97,6 +100,7 @@ impl State {
             if job.ended_at().is_some_and(|ended| ended < before) {
                 // Whole minutes keep the table of waits small.
                 Arc::make_mut(&mut self.totals.archived).add(&job, 60);
+                self.remember_arrival(&job);
                 archived.insert(job.id().to_owned());
             } else {
                 self.jobs.push(job);

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Author;
+use super::{Author, Quote};
 use crate::kinds::scenario::Event;
-use crate::model::{Breakdown, Instant, JobStatus, Outcome, Place};
+use crate::model::{Breakdown, Instant, JobStatus, Minutes, Outcome, Place};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Job {
@@ -18,6 +18,9 @@ pub struct Job {
     pub history: Vec<Milestone>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub priority_raised_at: Option<Instant>,
+    /// From the first plan that had an arrival for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub quote: Option<Quote>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,6 +47,9 @@ pub struct Visit {
     /// As expected, until it is reported.
     pub end: Instant,
     pub costs: Breakdown,
+    /// The service time that was planned when a unit arrived. The job's own grows with each "more time".
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub planned_service: Option<Minutes>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

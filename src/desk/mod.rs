@@ -22,6 +22,7 @@ mod outlook;
 mod outlook_wire;
 mod patch;
 mod planning;
+mod promise;
 mod refusal;
 mod reports;
 mod script;
@@ -30,6 +31,7 @@ mod staffing;
 mod state;
 #[cfg(test)]
 mod tests;
+mod times;
 mod tracking;
 mod undo;
 
@@ -48,9 +50,11 @@ pub use self::moves::Move;
 pub use self::outlook::{Commitment, Outlook, Suggestion};
 pub use self::patch::{Clash, Patch};
 pub use self::planning::{Flag, PlanningCase};
+pub use self::promise::Quote;
 pub use self::refusal::Refusal;
 pub use self::script::{Cue, Disturbances, Happening, Script};
 pub use self::state::{Jam, Mode, State};
+pub use self::times::{Comparison, Correction, Finding, TimesReview};
 pub use self::tracking::{Fix, Sighting};
 use self::undo::UndoLists;
 pub use self::undo::{Topic, UndoStep};

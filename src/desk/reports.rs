@@ -161,7 +161,8 @@ impl State {
         let early = self.job(&id)?.event.release.since(now).max(0);
         let waiting = self.scenario.unit_rates(unit).wait_per_min * in_minutes(early);
         let costs = Breakdown { driving, waiting, ..Breakdown::default() };
-        let visit = Visit { origin: Some(origin), dispatched: departed, start: now, end: now, costs };
+        let planned_service = Some(self.job(&id)?.event.service_min);
+        let visit = Visit { origin: Some(origin), dispatched: departed, start: now, end: now, costs, planned_service };
         self.job_mut(&id)?.progress.visit = Some(visit);
         self.begin_service(&id)?;
         self.crew_mut(unit).activity = Activity::OnScene { job: id.clone() };

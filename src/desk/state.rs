@@ -160,6 +160,7 @@ impl State {
             progress: JobProgress::OPEN,
             history: Vec::new(),
             priority_raised_at: None,
+            quote: None,
         }));
         self.next_job_number = number + 1;
     }
@@ -209,7 +210,7 @@ impl State {
         if leg == NO_WAY {
             return None;
         }
-        let factor = self.scenario.units[unit].travel_factor;
+        let factor = self.scenario.travel_factor(&self.scenario.units[unit]);
         Some(self.in_traffic(whole_seconds(f64::from(leg) * factor * self.jam_factor()), leaving))
     }
 

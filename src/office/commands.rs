@@ -12,7 +12,7 @@ use super::feed::{self, FeedContext};
 use super::planner::Brief;
 use super::shift::Saving;
 use crate::desk::{Author, Change, Command, Gesture, Role};
-use crate::protocol::feed::{FeedCall, FeedResponse};
+use crate::protocol::feed::{FeedCall, FeedQuery, FeedRequest, FeedResponse};
 use crate::protocol::{Notice, Remedy, Tone};
 use crate::store::{Batch, StoreError};
 
@@ -62,6 +62,9 @@ impl Coordinator {
     pub fn take_feed_calls(&mut self, first: FeedCall, waiting: &Receiver<FeedCall>) {
         let mut calls = vec![first];
         calls.extend(waiting.try_iter().take(MAX_CALLS - 1));
+        for call in calls.extract_if(.., |call| matches!(call.request, FeedRequest::Read(FeedQuery::Times))) {
+            self.review_times_for_the_feed(call);
+        }
         let responses = match self.answer_feed(&calls) {
             Ok(responses) => responses,
             Err(error) => calls.iter().map(|_| FeedResponse::unavailable(error.to_string())).collect(),
@@ -127,7 +130,7 @@ impl Coordinator {
         Ok(())
     }
 
-    fn commit(&mut self, batch: Batch) -> Result<(), OfficeError> {
+    pub(super) fn commit(&mut self, batch: Batch) -> Result<(), OfficeError> {
         // A clock that merely runs is not worth a file, and must not displace the shift that is offered for resuming.
         let has_commands = batch.entries.iter().any(|entry| entry.author != Author::Desk);
         if has_commands || batch.has_positions() || batch.has_receipts() {

@@ -15,6 +15,7 @@ use super::planner::{Brief, Planner};
 use super::preferences::Preferences;
 use super::previewer::Previewer;
 use super::publishing::Publisher;
+use super::reviewer::Reviewer;
 use super::shift::Shift;
 use super::tasks::Tasks;
 use super::worker::{Report, Worker};
@@ -56,6 +57,7 @@ pub struct Workspace {
     pub study: Study,
     pub found: Arc<Found>,
     pub tasks: Tasks,
+    pub reviewer: Reviewer,
     pub tracker_warnings: TrackerWarnings,
 }
 

@@ -23,6 +23,8 @@ pub enum OfficeError {
     Simulation(#[from] SimError),
     #[error("No replay: {0}.")]
     NoReplay(#[from] ReplayError),
+    #[error("The times are being compared already. Ask again in a moment.")]
+    BusyReviewing,
     #[error("No hindsight: {0}.")]
     NoHindsight(SimError),
     #[error("Not done, because it could not be saved. {0}. Use File > Save shift as to go on elsewhere.")]

@@ -33,6 +33,7 @@ impl Coordinator {
                 self.previewer.ask(gesture, &self.shift.desk, &self.planner.outlook, stamp);
             }
             Request::Search(text) => self.workspace.found = Arc::new(self.shift.search(text)?),
+            Request::ReviewTimes => self.review_times_for_the_console(),
             Request::PriceOverrides(wanted) => self.analyst.wants_prices = wanted && !self.planner.outlook.is_bare,
             Request::Compare(methods) => self.compare_methods(&methods)?,
             Request::Configure(settings) => self.configure(settings)?,

@@ -12,6 +12,8 @@ use crate::sim::{accept_moves, auto_accept, due_breaks, world};
 
 /// The plan's `now` is moved up at least this often.
 const PLAN_AGE: Seconds = 30;
+/// A shift that begins with thousands of calls must not hold up the office.
+const QUOTES_PER_TICK: usize = 100;
 
 impl Coordinator {
     pub fn set_pace(&mut self, pace: Pace, disturbances: Disturbances) -> Result<(), OfficeError> {
@@ -121,7 +123,19 @@ impl Coordinator {
         }
         self.record(batch)?;
         self.clock.now = target.max(self.clock.now);
-        Ok(())
+        self.record_quotes()
+    }
+
+    /// Keeps what is expected for new calls, which the margin of later promises is learnt from. No plan depends on it.
+    fn record_quotes(&mut self) -> Result<(), OfficeError> {
+        let new_quotes = self.shift.state().new_quotes(&self.planner.outlook, self.clock.now);
+        let quotes: Vec<_> = new_quotes.take(QUOTES_PER_TICK).collect();
+        if quotes.is_empty() || self.workspace.session.is_some() {
+            return Ok(());
+        }
+        let mut batch = self.shift.batch();
+        batch.execute(self.clock.stamp(Author::Desk), &Command::Quote(quotes))?;
+        self.commit(batch)
     }
 
     pub fn replay_at(&mut self, clock: Instant) -> Result<(), OfficeError> {

@@ -68,7 +68,7 @@ impl Client {
     fn reply(&self) -> Reply {
         loop {
             match self.connection.replies.recv_timeout(PATIENCE).unwrap() {
-                Reply::LastShift(_) => {}
+                Reply::LastShift(_) | Reply::Times(_) => {}
                 reply => return reply,
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use super::feed_moves::{NewMove, Orders, PostRecord, SuggestedMove};
-use crate::desk::{Job, Outlook, State};
+use crate::desk::{Correction, Job, Outlook, Quote, State, TimesReview};
 use crate::forecast::Forecast;
 use crate::kinds::scenario::{Contractor, Event, Unit};
 use crate::model::{Cost, Instant, JobStatus, Minutes, Outcome, Place};
@@ -41,6 +41,8 @@ pub enum FeedQuery {
     Orders,
     Plan,
     Forecast,
+    /// Planned against real times.
+    Times,
 }
 
 /// Saved shifts know a repeated update by its JSON, so a field that is added must be left out when it is `None`.
@@ -77,6 +79,7 @@ pub enum FeedUpdate {
         keys: Keys,
     },
     RemoveUnit(String),
+    CorrectTimes(Correction),
 }
 
 /// Some of the keys that a scenario has for a unit or a contractor.
@@ -212,6 +215,7 @@ pub enum FeedResponse {
     Orders(Orders),
     Forecast(Arc<Forecast>),
     Plan { outlook: Arc<Outlook>, lower_bound: Option<Cost> },
+    Times(Arc<TimesReview>),
 }
 
 impl FeedResponse {
@@ -255,6 +259,8 @@ pub struct CallRecord {
     pub to: Option<String>,
     /// When help is expected, once a contractor has said so or a unit is on its way.
     pub eta: Option<Instant>,
+    /// The arrival that was expected when the call came in, and the time to promise for it.
+    pub quote: Option<Quote>,
     pub outcome: Option<Outcome>,
     pub history: Vec<HistoryLine>,
     pub tracking_token: String,

@@ -26,6 +26,7 @@ pub use crate::desk::{
     Acceptance, Activity, Alert, Author, Commitment, Concern, Disturbances, Figures, Flag, Gesture, Happening, Job,
     JobSearch, Mode, MoveSuggestion, Outlook, Patch, Refusal, Report, State, Suggestion,
 };
+pub use crate::desk::{Comparison, Finding, Quote, TimesReview};
 pub use crate::forecast::Forecast;
 pub use crate::sim::replay::{FleetChange, Measure, NotHours, Run, shift_dates};
 pub use crate::sim::{Hindsight, MAX_WINDOW, Model, Policy, Strategy};

@@ -1,10 +1,11 @@
 //! What the office says once, beside its views.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Gesture, Request};
+use super::{Gesture, Request, TimesReview};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -14,6 +15,8 @@ pub enum Reply {
     Confirm(Box<Confirmation>),
     /// A shift from an earlier run that could be resumed.
     LastShift(PathBuf),
+    /// The answer to [`Request::ReviewTimes`], or why there is none.
+    Times(Result<Arc<TimesReview>, String>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

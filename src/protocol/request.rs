@@ -43,6 +43,8 @@ pub enum Request {
     Preview(Gesture),
     /// Looks among all jobs of the shift, archived ones too. The answer comes in the view's `found`.
     Search(String),
+    /// Compares planned with real times. The answer is a [`super::Reply::Times`].
+    ReviewTimes,
     /// Whether anyone is looking at what the overrides cost.
     PriceOverrides(bool),
     Compare(Vec<Method>),

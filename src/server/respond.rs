@@ -28,6 +28,7 @@ impl IntoResponse for FeedResponse {
             Self::Suggestions { calls, moves } => list(joined(&calls, &moves), None),
             Self::Orders(orders) => Json(order_array(&orders)).into_response(),
             Self::Forecast(expected) => Json(forecast(&expected)).into_response(),
+            Self::Times(review) => Json(review).into_response(),
             Self::Plan { outlook, lower_bound } => Json(outlook.plan.clone().with_bound(lower_bound)).into_response(),
         }
     }
@@ -55,6 +56,9 @@ fn call(record: &CallRecord) -> Value {
     body["status"] = json!(record.status);
     body["to"] = json!(record.to);
     body["eta"] = json!(record.eta);
+    body["quote"] = json!(
+        record.quote.map(|quote| json!({ "at": quote.at, "expected": quote.expected, "promise": quote.promise }))
+    );
     body["outcome"] = json!(record.outcome);
     body["history"] = json!(record.history);
     body["tracking_path"] = json!(tracking::path(&record.tracking_token));

@@ -100,6 +100,7 @@ pub fn router(office: Office, token: String) -> Router {
         .route("/moves/{unit}", delete(call_off_move))
         .route("/forecast", get(show_forecast))
         .route("/plan", get(show_plan))
+        .route("/times", get(review_times).patch(correct_times))
         .fallback(|| async { Failure::NoRoute })
         .layer(middleware::from_fn_with_state(guard, guard::require_token))
         // A layer covers only the routes above it.
@@ -218,6 +219,14 @@ async fn show_forecast(office: State<Office>) -> Reply {
 
 async fn show_plan(office: State<Office>) -> Reply {
     office.read(FeedQuery::Plan).await
+}
+
+async fn review_times(office: State<Office>) -> Reply {
+    office.read(FeedQuery::Times).await
+}
+
+async fn correct_times(office: State<Office>, headers: HeaderMap, body: WholeBody) -> Reply {
+    office.write(&headers, FeedUpdate::CorrectTimes(parse::json(body)?)).await
 }
 
 async fn track(office: State<Office>, Path(token): Path<String>) -> Response {

@@ -262,8 +262,9 @@ impl Offline {
             // Where a driver beat the estimate, the whole unit is taken to be that fast.
             let leg = scenario.travel.leg(place, job.event.position);
             let taken = (moving_before + job.visit.start.since(job.visit.dispatched)) as f64;
-            if leg != NO_WAY && leg > 0 && taken + 0.5 < f64::from(leg) * relaxed.travel_factor {
-                relaxed.travel_factor = (taken / f64::from(leg)).max(0.01);
+            let usual = f64::from(leg) * scenario.office.drive_factor();
+            if leg != NO_WAY && leg > 0 && taken + 0.5 < usual * relaxed.travel_factor {
+                relaxed.travel_factor = (taken / usual).max(0.01);
             }
             place = job.end_position();
             clock = job.visit.end.since(scenario.now);

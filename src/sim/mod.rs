@@ -8,6 +8,8 @@ mod error;
 #[cfg(test)]
 mod field_tests;
 mod hindsight;
+#[cfg(test)]
+mod learning_tests;
 mod models;
 mod moving;
 #[cfg(test)]
@@ -15,6 +17,7 @@ mod moving_tests;
 mod policy;
 #[cfg(test)]
 mod policy_tests;
+mod promises;
 pub mod replay;
 mod report;
 mod rules;

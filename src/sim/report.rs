@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Strategy;
 use super::contractors::with_contractors_done;
+use super::promises::Promises;
 use crate::desk::{Activity, Change, Entry, Figures, Job, Move, State};
 use crate::kinds::solving::Method;
 use crate::model::{Cost, Instant, JobStatus};
@@ -31,6 +32,9 @@ pub struct Visit {
     pub start: Instant,
     /// For a tow, this is after unloading.
     pub end: Instant,
+    /// What the caller would have been told. `None` if no help could be expected then.
+    #[serde(default)]
+    pub promised: Option<Instant>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,6 +70,8 @@ pub struct Report {
     /// Unserved events are priced as left for later at the end of the last shift.
     #[serde(flatten)]
     pub figures: Figures,
+    #[serde(flatten)]
+    pub promises: Promises,
     pub replans: usize,
     pub unserved: Vec<String>,
     pub cancelled: Vec<String>,
@@ -98,6 +104,7 @@ impl Visit {
             dispatched: service.dispatched,
             start: service.start,
             end: service.end,
+            promised: job.quote.map(|quote| quote.promise),
         })
     }
 }
@@ -118,6 +125,7 @@ impl Report {
             strategy,
             method: None,
             figures: final_figures(&state),
+            promises: Promises::of(&state),
             replans,
             unserved: state.scenario.events.iter().map(|event| event.id.clone()).collect(),
             cancelled: cancelled.map(|job| job.id().to_owned()).collect(),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::auto_accept::{RECHECK, is_time_to_decide, ready_at};
+use super::promises;
 use super::report::closing_time;
 use super::{
     Break, Point, Report, SimError, Strategy, accept_moves, auto_accept, breaks, contractors, due_breaks, world,
@@ -96,6 +97,7 @@ impl Simulation {
         if self.is_stale && next.as_ref().is_none_or(ends_the_burst) {
             self.is_stale = false;
             self.decide(cancel)?;
+            promises::quote_new_calls(&mut self.desk, self.last_plan.as_ref())?;
             next = world::next_for_planner(self.desk.state());
         }
         let recheck = recheck_times(self.desk.state()).into_iter().min().map(|at| (at, Command::Tick));

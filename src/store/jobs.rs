@@ -1,13 +1,14 @@
 //! Every job of the shift as it last stood, also those that have left the desk.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rusqlite::{Connection, Params, params};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::Trouble;
 use super::encoding::{from_json, integer, to_json};
+use super::{StoreError, Trouble};
 use crate::desk::{Change, Entry, Job, JobSearch, State};
 use crate::model::{Instant, JobStatus};
 
@@ -55,6 +56,25 @@ pub struct JobPage {
     pub items: Vec<StoredJob>,
     /// `None` on the last page.
     pub next: Option<u64>,
+}
+
+/// Jobs as they are stored. Decoding takes far longer than reading, and can be left to another thread.
+pub struct DoneJobs {
+    pub(super) path: Option<PathBuf>,
+    pub(super) records: Vec<String>,
+}
+
+impl DoneJobs {
+    pub fn decode(self) -> Result<Vec<Arc<Job>>, StoreError> {
+        let jobs: Result<_, Trouble> = self.records.into_iter().map(|record| from_json("job", &record)).collect();
+        jobs.map_err(|trouble| StoreError::at(self.path.as_deref(), trouble))
+    }
+}
+
+pub fn latest_done(connection: &Connection, limit: usize) -> Result<Vec<String>, Trouble> {
+    let mut select = connection.prepare("SELECT job FROM jobs WHERE status = ?1 ORDER BY number DESC LIMIT ?2")?;
+    let records = select.query_map(params![JobStatus::Done.key(), integer(limit)], |row| row.get(0))?;
+    Ok(records.collect::<Result<_, _>>()?)
 }
 
 /// Brings the table up to `state`, to which the entries have led.

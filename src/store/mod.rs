@@ -31,7 +31,7 @@ pub use self::batch::Batch;
 use self::encoding::to_json;
 pub use self::error::{StoreError, Trouble};
 pub use self::file::is_database;
-pub use self::jobs::{JobPage, JobQuery, StoredJob};
+pub use self::jobs::{DoneJobs, JobPage, JobQuery, StoredJob};
 pub use self::receipts::Receipt;
 pub use self::snapshot::Snapshot;
 use crate::desk::{Desk, Entry, Move};
@@ -244,6 +244,12 @@ impl Store {
 
     pub fn search(&self, query: &JobQuery) -> Result<JobPage, StoreError> {
         self.named(jobs::search(&self.connection, query))
+    }
+
+    /// The latest jobs that are done, archived or not.
+    pub fn done_jobs(&self, limit: usize) -> Result<DoneJobs, StoreError> {
+        let records = self.named(jobs::latest_done(&self.connection, limit))?;
+        Ok(DoneJobs { path: self.path.clone(), records })
     }
 
     fn named<T>(&self, result: Result<T, Trouble>) -> Result<T, StoreError> {

@@ -238,6 +238,13 @@ impl Travel {
         }
     }
 
+    /// Like [`Self::leg`], for a drive that no plan will ask about. It keeps no planner waiting.
+    pub fn past_leg(&self, from: Place, to: Place) -> Leg {
+        let Self::Roads(Roads { map: Some(map), traffic, .. }) = self else { return self.leg(from, to) };
+        let seconds = map.router.seconds_once(from, to);
+        if seconds.is_finite() { whole_seconds(seconds * traffic) as Leg } else { NO_WAY }
+    }
+
     pub fn table(&self, from: &[Place], to: &[Place]) -> LegTable {
         if let Some(source) = self.source(from, to, RowIs::Origin) {
             return LegTable::of(source, from.len(), to.len());

@@ -9,6 +9,7 @@ mod replay;
 mod roads;
 mod sheets;
 mod simulate;
+mod times;
 mod warnings;
 mod whole_job;
 

@@ -9,7 +9,7 @@ use super::{Arguments, Mishap, markdown_table, progress_bar};
 use crate::cli::Failure;
 use crate::cli::output::tell;
 use crate::cli::solve::cancel_on_interrupt;
-use crate::desk::{Disturbances, Figures};
+use crate::desk::{Disturbances, Figures, TimesReview};
 use crate::engine::Cancel;
 use crate::kinds::scenario::Scenario;
 use crate::kinds::solving::Options;
@@ -22,6 +22,7 @@ struct Outcome {
     /// With the changed fleet, if there is one.
     #[serde(flatten)]
     report: Report,
+    times: TimesReview,
     #[serde(skip_serializing_if = "Option::is_none")]
     hindsight: Option<Hindsight>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -75,6 +76,7 @@ pub fn play_all(arguments: &Arguments, mut day: Day) -> Result<(), Failure> {
         compared.push(Arc::new(replay::Run { role: Role::of(&change), report: report.clone() }));
         outcomes.push(Outcome {
             report,
+            times: TimesReview::of(&asked_for.scenario, &simulation.desk.state().jobs),
             hindsight: window
                 .and_then(|window| look_back(arguments, &asked_for.scenario, &simulation, window, &cancel)),
             fleet_change: changed_day.is_some().then(|| change.clone()),
@@ -88,7 +90,7 @@ pub fn play_all(arguments: &Arguments, mut day: Day) -> Result<(), Failure> {
     if day.as_played.is_some() || changed_day.is_some() {
         tell_differences(&compared);
     } else {
-        let header = ["strategy", "cost", "mean wait min", "lateness L1", "lateness L2", "unserved", "replans"];
+        let header = ["strategy", "cost", "mean wait min", "lateness L1", "lateness L2", "unserved", "replans", "promises kept"];
         tell(markdown_table(header, outcomes.iter().map(|outcome| row(&outcome.report))));
     }
     for hindsight in outcomes.iter().filter_map(|outcome| outcome.hindsight.as_ref()) {
@@ -163,7 +165,7 @@ fn look_back(
     found.inspect_err(|cause| tell(format_args!("warning: no hindsight: {cause}"))).ok()
 }
 
-fn row(report: &Report) -> [String; 7] {
+fn row(report: &Report) -> [String; 8] {
     let figures = &report.figures;
     [
         report.label(),
@@ -173,5 +175,6 @@ fn row(report: &Report) -> [String; 7] {
         format!("{:.0}", figures.lateness_l2),
         report.unserved.len().to_string(),
         report.replans.to_string(),
+        report.promises.promises_kept_share.map_or("–".to_owned(), |share| format!("{:.0}%", 100.0 * share)),
     ]
 }

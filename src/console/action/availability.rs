@@ -24,7 +24,7 @@ impl Action {
             | RemoveContractor => features.runs_shifts,
             NewEvent | PlaceEvent => features.new_jobs,
             MoveUnit | CallOffMove => features.runs_shifts,
-            Office | WaitingPlaces => features.call_form,
+            Office | WaitingPlaces | Times => features.call_form,
             OutOfService => features.editable_units,
             Prices => features.prices,
             ExportTours(TourFormat::Gtfs) => features.gtfs_export,

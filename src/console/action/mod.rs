@@ -71,6 +71,7 @@ pub enum Action {
     Rates,
     Office,
     WaitingPlaces,
+    Times,
     Edit,
     Flip,
     CancelEvent,
@@ -148,7 +149,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
             &[NewEvent, PlaceEvent, Edit, Flip, CancelEvent],
             &[NewUnit, LogOn, LogOff],
             &[NewContractor, RemoveContractor],
-            &[Rates, Office, WaitingPlaces],
+            &[Rates, Office, WaitingPlaces, Times],
         ],
     ),
     (

@@ -107,9 +107,11 @@ impl CallForm {
     }
 
     /// Returns whether it stays open. Only Esc closes it, so that a stray click loses no call.
-    pub fn show(&mut self, context: &Context, scene: &mut Scene) -> bool {
+    pub fn show(&mut self, context: &Context, scene: &mut Scene, map_left: f32) -> bool {
         let id = Id::unique("call form");
-        let area: Area = Modal::default_area(id).anchor(Align2::LEFT_TOP, vec2(6.0, 64.0));
+        // The saved call is to be seen in the list.
+        let left = 6.0 + if matches!(self.stage, Stage::Promising(..)) { map_left } else { 0.0 };
+        let area: Area = Modal::default_area(id).anchor(Align2::LEFT_TOP, vec2(left, 64.0));
         let modal = Modal::new(id).area(area).backdrop_color(Color32::TRANSPARENT).show(context, |ui| {
             ui.set_width(WIDTH);
             self.show_stage(ui, scene)

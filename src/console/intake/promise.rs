@@ -6,30 +6,14 @@ use crate::console::focus::{Scene, Thing};
 use crate::console::words;
 use crate::kinds::form::parse_arrival;
 use crate::kinds::scenario::Event;
-use crate::model::{Instant, Seconds};
-use crate::protocol::{Gesture, Job};
-
-/// Callers are told round times.
-const STEP: Seconds = 5 * 60;
-const LEAST_MARGIN: Seconds = 3 * 60;
-/// The margin grows by one part in so many of the wait.
-const PARTS_OF_THE_WAIT: Seconds = 5;
+use crate::model::Instant;
+use crate::protocol::{Gesture, Job, Quote};
 
 #[derive(Default)]
 pub struct Promise {
     /// It follows the plan until the dispatcher types a time of their own.
     typed: Option<String>,
     is_unreadable: bool,
-}
-
-/// The planned start with a margin, rounded up. An appointment that can be kept needs neither.
-fn time_to_promise(call: &Event, start: Instant, clock: Instant) -> Instant {
-    if call.booked_ahead && start <= call.release {
-        return call.release;
-    }
-    let wait = start.since(clock.max(call.release)).max(0);
-    let with_margin = start.max(clock).plus((wait / PARTS_OF_THE_WAIT).max(LEAST_MARGIN));
-    with_margin.plus((STEP - with_margin.second_of_day() % STEP) % STEP)
 }
 
 /// The time, if there is one to promise, and what it rests on.
@@ -41,14 +25,24 @@ fn proposal(scene: &Scene, job: &Job) -> (Option<Instant>, String) {
     if outlook.is_bare {
         return (Some(job.event.deadline), "This is when it is due; nobody is sent yet.".to_owned());
     }
-    let task = outlook.case.ground.task(job.id());
-    let planned_start = task.and_then(|task| outlook.events[task].start);
-    let Some(start) = planned_start.or(job.progress.visit.as_ref().map(|visit| visit.start)) else {
-        let deferred = outlook.plan.deferred.iter().find(|deferred| deferred.event == job.id());
+    let deferred = outlook.plan.deferred.iter().find(|deferred| deferred.event == job.id());
+    let Some(quote) = scene.view.stage.state.quote(job, outlook, scene.clock) else {
         return (None, format!("The plan has no help for it. {}", deferred.map_or("", |deferred| &deferred.reason)));
     };
-    let thing = task.map_or(Thing::Job(job.number), Thing::Event);
-    (Some(time_to_promise(&job.event, start, scene.clock)), format!("{}.", words::prospect(scene, thing)))
+    if let Some(deferred) = deferred {
+        return (Some(quote.promise), format!("This is a rough guess, as nobody is planned yet. {}", deferred.reason));
+    }
+    let thing = outlook.case.ground.task(job.id()).map_or(Thing::Job(job.number), Thing::Event);
+    (Some(quote.promise), format!("{}.\n{}", words::prospect(scene, thing), margin_in_words(scene, quote)))
+}
+
+fn margin_in_words(scene: &Scene, quote: Quote) -> String {
+    if quote.spread == 0 {
+        return "That is in time for the appointment.".to_owned();
+    }
+    let expected = words::clock(scene.clock, quote.expected);
+    let margin = words::duration(quote.promise.since(quote.expected));
+    format!("We expect help at {expected}, and add {margin} for delays, so that nine promises in ten are kept.")
 }
 
 impl Promise {

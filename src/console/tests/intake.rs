@@ -26,6 +26,7 @@ fn a_tow_is_taken_by_keyboard_alone_and_ends_with_a_recorded_promise() {
     }
     bench.key(Key::Enter);
     bench.sees("Help by");
+    bench.sees("nine promises in ten are kept");
     bench.settle();
     let call = bench.call("E4");
     assert_eq!((call.position.lat, call.tow.as_ref().unwrap().destination.lat), (49.52, 49.55));

@@ -49,6 +49,7 @@ pub fn reversed(changes: &[Change], current: &State) -> Result<State, Obstacle> 
                 state.scenario.set_terms(terms);
             }
             Change::Course(patch) => state.course = patch.reversed().applied_to("The exercise", &state.course)?,
+            Change::Quoted { .. } => {}
             Change::Overrides { .. } | Change::Hidden { .. } | Change::Script(_) | Change::Travel(_) => {}
         }
     }

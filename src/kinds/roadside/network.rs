@@ -81,7 +81,7 @@ impl Vehicle {
             leaves: unit.shift_start.max(unit.available_from.unwrap_or(scenario.now)).since(scenario.now).max(0),
             shift_end,
             latest_home: shift_end + unit.max_overtime_min.seconds(),
-            travel_factor: unit.travel_factor,
+            travel_factor: scenario.travel_factor(unit),
             rates: unit.rates.over(scenario.rates()),
             pause: unit.break_window.map(|window| Pause::of(window, scenario.now)),
         }

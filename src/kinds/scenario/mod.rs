@@ -26,7 +26,7 @@ pub use self::call::{CallRecord, Tow};
 pub use self::contractor::{Callout, Contractor, Unavailable};
 pub use self::details::{Details, EventDetails, UnitDetails};
 pub use self::needs::Needs;
-pub use self::office::{OfficeSettings, Post, ProblemType};
+pub use self::office::{DRIVE_FACTORS, OfficeSettings, Post, ProblemType};
 pub use self::roster::{Provider, Roster};
 pub use self::rules::{Abilities, Conflict, Rules};
 pub use self::terms::Terms;

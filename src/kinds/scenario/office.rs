@@ -1,12 +1,15 @@
 //! What an office sets for itself: its time zone, its weekly traffic, its kinds of problem and its waiting places.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
-use super::{Event, Scenario, WeeklyRush};
+use super::{Event, Scenario, Unit, WeeklyRush};
 use crate::model::{Minutes, Place};
+
+pub const DRIVE_FACTORS: RangeInclusive<f64> = 0.1..=10.0;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "an object of the office's settings")]
@@ -14,6 +17,9 @@ pub struct OfficeSettings {
     /// A name such as `Europe/Berlin`. Without one, the offset of `now` holds all year.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time_zone: Option<String>,
+    /// Every drive of the office's own units takes this many times as long, at all hours.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drive_factor: Option<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub traffic_profile: Vec<WeeklyRush>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -25,6 +31,14 @@ pub struct OfficeSettings {
 impl OfficeSettings {
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
+    }
+
+    pub fn drive_factor(&self) -> f64 {
+        self.drive_factor.unwrap_or(1.0)
+    }
+
+    pub fn set_drive_factor(&mut self, factor: f64) {
+        self.drive_factor = (factor != 1.0).then_some(factor);
     }
 }
 
@@ -61,6 +75,11 @@ const USUAL_PROBLEMS: [(&str, &str, f64); 6] = [
 ];
 
 impl Scenario {
+    /// What the unit's travel times are multiplied by: its own factor and the office's.
+    pub fn travel_factor(&self, unit: &Unit) -> f64 {
+        unit.travel_factor * self.office.drive_factor()
+    }
+
     pub fn office_zone(&self) -> TimeZone {
         let named = self.office.time_zone.as_deref().and_then(|name| TimeZone::get(name).ok());
         named.unwrap_or_else(|| self.now.fixed_zone())

@@ -188,19 +188,33 @@ impl Scenario {
         traffic
     }
 
+    /// The weekly profile alone, for a drive that begins at any time, also a past one. Seconds count from there.
+    pub fn weekly_traffic_from(&self, start: Instant) -> Traffic {
+        let mut traffic = Traffic::default();
+        for rush in self.weekly_rush_hours_around(start, DAY) {
+            traffic.add(&rush, start);
+        }
+        traffic
+    }
+
     /// From yesterday until two days after the last shift or deadline.
     fn weekly_rush_hours(&self) -> Vec<RushHour> {
-        let profile = &self.office.traffic_profile;
-        if profile.is_empty() {
+        if self.office.traffic_profile.is_empty() {
             return Vec::new();
         }
         let shift_ends = self.units.iter().map(|unit| unit.shift_end);
         let last = shift_ends.chain(self.events.iter().map(|event| event.deadline.max(event.release))).max();
         let horizon = last.map_or(0, |last| last.since(self.now)).clamp(0, LONGEST_HORIZON) + 2 * DAY;
+        self.weekly_rush_hours_around(self.now, horizon)
+    }
+
+    /// From the day before `start` until the day that is `horizon` later.
+    fn weekly_rush_hours_around(&self, start: Instant, horizon: Seconds) -> Vec<RushHour> {
+        let profile = &self.office.traffic_profile;
         let zone = self.office_zone();
-        let last_date = self.now.plus(horizon).date_in(&zone);
+        let last_date = start.plus(horizon).date_in(&zone);
         let mut rush_hours = Vec::new();
-        let mut next_date = Some(self.now.plus(-DAY).date_in(&zone));
+        let mut next_date = Some(start.plus(-DAY).date_in(&zone));
         while let Some(date) = next_date.filter(|&date| date <= last_date) {
             rush_hours.extend(profile.iter().filter_map(|weekly| weekly.on(date, &zone)));
             next_date = date.tomorrow().ok();

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::validate::validate_travel;
 use super::{
-    Contractor, Details, Event, EventDetails, Fields, MAX_EVENTS, MAX_RATE, MAX_UNITS, Post, RushHour, Scenario, Unit,
-    UnitDetails, at_most,
+    Contractor, DRIVE_FACTORS, Details, Event, EventDetails, Fields, MAX_EVENTS, MAX_RATE, MAX_UNITS, Post, RushHour,
+    Scenario, Unit, UnitDetails, at_most,
 };
 use crate::model::{Flaw, Instant};
 
@@ -142,7 +142,7 @@ impl Scenario {
         Ok(())
     }
 
-    fn validate_office(&self) -> Result<(), Flaw> {
+    pub fn validate_office(&self) -> Result<(), Flaw> {
         let office = &self.office;
         if let Some(name) = office.time_zone.as_deref().filter(|name| TimeZone::get(name).is_err()) {
             return Err(Flaw::new(
@@ -150,6 +150,8 @@ impl Scenario {
                 format_args!("\"{name}\" is no time zone, such as Europe/Berlin"),
             ));
         }
+        let fields = self.fields("office.".to_owned());
+        fields.number("drive_factor", office.drive_factor(), *DRIVE_FACTORS.start(), *DRIVE_FACTORS.end())?;
         at_most("office.traffic_profile", office.traffic_profile.len(), MAX_OFFICE_ROWS)?;
         for (position, weekly) in office.traffic_profile.iter().enumerate() {
             let fields = self.fields(format!("office.traffic_profile[{position}]."));

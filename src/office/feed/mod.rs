@@ -87,6 +87,10 @@ fn write(context: &FeedContext, batch: &mut Batch, update: &FeedUpdate) -> Resul
         FeedUpdate::AddUnit(keys) => fleet::add(context, batch, keys),
         FeedUpdate::ChangeUnit { id, keys } => fleet::change(context, batch, id, keys),
         FeedUpdate::RemoveUnit(id) => fleet::remove(context, batch, id),
+        FeedUpdate::CorrectTimes(correction) => {
+            let gesture = correction.gesture(batch.desk.scenario()).map_err(Refusal::from)?;
+            context.execute(batch, &Command::Decide(gesture))
+        }
     }
 }
 

@@ -13,12 +13,12 @@ pub fn read(context: &FeedContext, state: &State, query: &FeedQuery) -> Result<F
     Ok(match query {
         FeedQuery::Call(id) => {
             let stored = context.store.job(id)?.ok_or_else(|| no_such_call(id))?;
-            FeedResponse::Call(call_record(state, stored))
+            FeedResponse::Call(call_record(context, state, stored))
         }
         FeedQuery::Calls(query) => {
             let page = context.store.search(query)?;
             FeedResponse::Calls {
-                items: page.items.into_iter().map(|stored| call_record(state, stored)).collect(),
+                items: page.items.into_iter().map(|stored| call_record(context, state, stored)).collect(),
                 next: page.next,
             }
         }
@@ -43,10 +43,11 @@ pub fn read(context: &FeedContext, state: &State, query: &FeedQuery) -> Result<F
             FeedResponse::Forecast(context.forecast.ok_or_else(missing)?.clone())
         }
         FeedQuery::Plan => FeedResponse::Plan { outlook: context.outlook.clone(), lower_bound: context.lower_bound },
+        FeedQuery::Times => FeedResponse::unavailable("Only the office's reviewer compares times.".to_owned()),
     })
 }
 
-fn call_record(state: &State, StoredJob { job, tracking_token }: StoredJob) -> CallRecord {
+fn call_record(context: &FeedContext, state: &State, StoredJob { job, tracking_token }: StoredJob) -> CallRecord {
     let history = job.history.iter().map(|milestone| HistoryLine {
         at: milestone.at,
         status: milestone.status,
@@ -58,6 +59,7 @@ fn call_record(state: &State, StoredJob { job, tracking_token }: StoredJob) -> C
         status: job.status(),
         to: job.to().map(str::to_owned),
         eta: expected_arrival(state, &job),
+        quote: job.quote.or_else(|| state.quote(&job, context.outlook, context.clock)),
         outcome: job.progress.outcome,
         history: history.collect(),
         tracking_token,

@@ -109,6 +109,13 @@ impl Router {
         }
     }
 
+    /// The same for one pair of places that will not come again. It takes no lock, and crowds out no known times.
+    pub fn seconds_once(&self, from: Place, to: Place) -> f64 {
+        let mut known = KnownTimes::default();
+        let slots = known.learn(&[from, to], &self.snapper);
+        known.seconds(slots[0], slots[1])
+    }
+
     /// The way along the roads, from where it leaves one place to where it meets the other. It is empty for no way.
     pub fn path(&self, from: Place, to: Place) -> Arc<[Place]> {
         let key = [from.into(), to.into()];
