@@ -43,7 +43,9 @@ impl Coordinator {
             }
             Export::Curves => curves_table(&self.analyst.comparison),
             Export::Strategies => strategies_table(&self.workspace.study.runs),
-            Export::Drill => to_json(&self.shift.as_drill()?).into(),
+            Export::Drill => {
+                to_json(&self.shift.as_drill(self.workspace.session.as_ref().map(|session| &*session.drill))?).into()
+            }
             Export::Debrief => {
                 let debrief = self.workspace.session.as_ref().and_then(|session| session.debrief.as_ref());
                 let debrief = debrief.ok_or(OfficeError::NoDebrief)?;

@@ -135,5 +135,6 @@ impl Drop for Office {
 
 /// The calls and incidents of a scenario or a saved shift.
 pub fn drill_from_file(path: &Path, folder: Option<&Path>) -> Result<Drill, OfficeError> {
-    opening::open_file(path, folder, FeedOptions::default())?.shift.as_drill()
+    let opened = opening::open_file(path, folder, FeedOptions::default())?;
+    opened.shift.as_drill(opened.drill.as_deref())
 }

@@ -153,9 +153,12 @@ impl Shift {
         Ok(Found { text, jobs, has_more: page.next.is_some() })
     }
 
-    pub fn as_drill(&self) -> Result<Drill, OfficeError> {
+    /// `origin` is the drill that the shift is of, if it is one. Its history goes with it.
+    pub fn as_drill(&self, origin: Option<&Drill>) -> Result<Drill, OfficeError> {
         self.state().can_run()?;
-        Ok(Drill::from_shift(self.start()?.scenario(), &self.whole_state()?))
+        let mut drill = Drill::from_shift(self.start()?.scenario(), &self.whole_state()?);
+        drill.history = origin.map(|origin| origin.history.clone()).unwrap_or_default();
+        Ok(drill)
     }
 
     /// A name in `folder` that no file has yet.

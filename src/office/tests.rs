@@ -1,4 +1,5 @@
 mod forecast;
+mod replays;
 
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
 use std::time::Duration;
