@@ -8,6 +8,7 @@ use egui::{Context, Key, Modal, TextEdit};
 
 use super::focus::Scene;
 use crate::formats::RoadChoice;
+use crate::formats::sheets::HistoryTable;
 use crate::protocol::{Export, Request, SHIFT_EXTENSION, Source};
 
 /// Nobody cancels a dialog this fast: the desktop has none to show.
@@ -31,6 +32,7 @@ impl FileKind {
 pub enum Purpose {
     Open,
     Roads,
+    History,
     Save(Export),
 }
 
@@ -43,6 +45,7 @@ impl Purpose {
                     &["json", "txt", "inp", "zip", SHIFT_EXTENSION],
                 );
             }
+            Self::History => return FileKind::open("Import past calls", &["csv", "tsv", "xlsx", "xls", "ods"]),
             Self::Roads => return FileKind::open("Open a road map", &["pbf"]),
             Self::Save(Export::Plan) => ("Save the plan", "plan.json"),
             Self::Save(Export::Scenario) => ("Save the scenario", "scenario.json"),
@@ -64,6 +67,7 @@ impl Purpose {
     pub fn request(self, path: PathBuf) -> Request {
         match self {
             Self::Save(export) => Request::Export(export, path),
+            Self::History => Request::ImportHistory(Box::new(HistoryTable { path, ..HistoryTable::default() })),
             Self::Open if path.extension().is_none_or(|ending| ending != "pbf") => Request::Open(Source::File(path)),
             Self::Open | Self::Roads => Request::OpenRoads(RoadChoice::new(path)),
         }

@@ -95,6 +95,7 @@ pub enum Tab {
     Overrides,
     Log,
     Shift,
+    Forecast,
     Published,
 }
 
@@ -134,6 +135,8 @@ pub struct Focus {
     /// The new waiting place that was clicked, until the office's form takes it.
     pub pointed_post: Option<Post>,
     pub shows_prices: bool,
+    /// Whether the map shades where calls are expected.
+    pub shows_demand: bool,
     pub moment: Option<Moment>,
     pub is_presenting: bool,
     /// Of the simulation, once it has been chosen.

@@ -9,6 +9,7 @@ mod dialogs;
 mod drag;
 mod drills;
 mod focus;
+mod forecast_tab;
 mod forms;
 mod help;
 mod import;

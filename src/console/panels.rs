@@ -25,7 +25,7 @@ use super::solver_tab::SolverTab;
 use super::timeline::Timeline;
 use super::times::TimesDialog;
 use super::welcome::Welcome;
-use super::{Launch, chart, drag, help, published, records, top_bar, words};
+use super::{Launch, chart, drag, forecast_tab, help, published, records, top_bar, words};
 use crate::formats::TourFormat;
 use crate::model::Place;
 use crate::protocol::{Export, Request, View};
@@ -148,6 +148,10 @@ impl Panels {
             self.open_form(form);
             return None;
         }
+        if let Request::ImportHistory(table) = &request {
+            self.open_form(Form::history(&table.path));
+            return None;
+        }
         Some(request)
     }
 
@@ -252,7 +256,7 @@ impl Panels {
     }
 
     fn tabs(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let all = [Tab::Timeline, Tab::Solver, Tab::Overrides, Tab::Log, Tab::Shift, Tab::Published];
+        let all = [Tab::Timeline, Tab::Solver, Tab::Overrides, Tab::Log, Tab::Shift, Tab::Published, Tab::Forecast];
         let tabs: Vec<Tab> = all.into_iter().filter(|&tab| Action::Show(tab).applies(scene)).collect();
         if !tabs.contains(&scene.focus.tab) {
             scene.focus.tab = tabs[0];
@@ -263,6 +267,8 @@ impl Panels {
                 let mut label = egui::RichText::new(Action::Show(tab).label());
                 if tab == Tab::Overrides && !scene.view.scenario().overrides.is_empty() {
                     label = words::override_count(scene);
+                } else if tab == Tab::Forecast {
+                    label = forecast_tab::label(scene);
                 }
                 Action::Show(tab).add(ui, scene, egui::Button::selectable(scene.focus.tab == tab, label));
             }
@@ -272,6 +278,7 @@ impl Panels {
                 Tab::Overrides => records::overrides_toolbar(ui, scene),
                 Tab::Log => records::log_toolbar(ui, scene),
                 Tab::Shift => self.shift.toolbar(ui, scene),
+                Tab::Forecast => forecast_tab::toolbar(ui, scene),
                 Tab::Published if Action::ExportTours(TourFormat::Zip).applies(scene) => {
                     Action::ExportTours(TourFormat::Zip).button(ui, scene);
                 }
@@ -287,6 +294,7 @@ impl Panels {
                 self.picture.area = ui.available_rect_before_wrap();
                 self.shift.show(ui, scene);
             }
+            Tab::Forecast => forecast_tab::show(ui, scene),
             Tab::Published => published::show(ui, scene),
         });
     }

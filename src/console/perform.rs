@@ -90,6 +90,7 @@ impl Panels {
             }
             PlaceEvent => scene.focus.is_placing = !scene.focus.is_placing,
             Prices => scene.focus.shows_prices = !scene.focus.shows_prices,
+            Demand => scene.focus.shows_demand = !scene.focus.shows_demand,
             Fit => self.map.fit(),
             ZoomIn => self.map.zoom_by(1.0),
             ZoomOut => self.map.zoom_by(-1.0),
@@ -171,6 +172,7 @@ impl Panels {
 fn file_purpose(action: Action) -> Option<Purpose> {
     let export = match action {
         Action::Open => return Some(Purpose::Open),
+        Action::ImportHistory => return Some(Purpose::History),
         Action::OpenRoads => return Some(Purpose::Roads),
         Action::ExportTours(format) => Export::Tours(format),
         Action::ExportStrategies => Export::Strategies,
@@ -201,6 +203,7 @@ fn request(action: Action, scene: &Scene) -> Option<Request> {
         NextStatus => Request::Report(action::next_step(scene).ok()?.report),
         BreakDown | Jam => Request::Inject(action.mishap(scene)?),
         MoreTime | Finish(_) | Break | LogOff | RemoveContractor => action.field_request(scene)?,
+        ForgetHistory => Request::ForgetHistory,
         Hint => Request::Hint,
         Undo => Request::Undo(view.next_undo.as_ref()?.number),
         Redo => Request::Redo(view.next_redo.as_ref()?.number),

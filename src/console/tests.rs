@@ -1,5 +1,6 @@
 //! The console under a simulated mouse and keyboard, with the real office and optimizer behind it.
 
+mod forecast;
 mod gestures;
 mod gtfs;
 mod import;

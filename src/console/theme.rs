@@ -18,6 +18,8 @@ pub struct Palette {
     pub warning: Color32,
     pub late: Color32,
     pub contractor: Color32,
+    /// Shades where calls are expected.
+    pub demand: Color32,
     pub land: Color32,
     /// Text on a tour's colour.
     pub on_colour: Color32,
@@ -53,6 +55,7 @@ const DARK: Palette = Palette {
     warning: hex(0xf2b84b),
     late: hex(0xff7468),
     contractor: hex(0xb9bfc9),
+    demand: hex(0x8a5fd6),
     land: hex(0x14181e),
     on_colour: hex(0x10131a),
     ground: Ground {
@@ -89,6 +92,7 @@ const LIGHT: Palette = Palette {
     warning: hex(0x9a5f00),
     late: hex(0xc9281c),
     contractor: hex(0x535d6b),
+    demand: hex(0xa67fe8),
     land: hex(0xeef0ec),
     on_colour: hex(0xffffff),
     ground: Ground {

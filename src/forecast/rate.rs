@@ -16,6 +16,7 @@ const LEVEL_HALF_LIFE: Seconds = 6 * HOUR;
 const BURST_HALF_LIFE: Seconds = 3 * HOUR / 4;
 /// Each prior weighs as much as so many calls.
 const LEVEL_PRIOR_WITH_HISTORY: f64 = 40.0;
+const LEVEL_PRIOR_PER_DAY: f64 = 6.0;
 const LEVEL_PRIOR_WITH_ROSTER: f64 = 10.0;
 const BURST_PRIOR: f64 = 5.0;
 /// Half of a burst is expected to be over after this.
@@ -71,7 +72,8 @@ impl Surge {
 
         let source = baseline.source();
         let prior = match source {
-            RateSource::History => LEVEL_PRIOR_WITH_HISTORY,
+            // A history of a few days may be that of a storm.
+            RateSource::History => LEVEL_PRIOR_WITH_HISTORY.min(LEVEL_PRIOR_PER_DAY * baseline.usual.days as f64),
             RateSource::Roster => LEVEL_PRIOR_WITH_ROSTER,
         };
         let level = (prior + came.slowly) / (prior + expected.slowly);

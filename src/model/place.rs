@@ -47,6 +47,12 @@ impl Place {
         Point::new(self.lon, self.lat)
     }
 
+    /// The place so many kilometres to its north.
+    pub fn north_by(self, km: f64) -> Self {
+        let km_per_degree = if self.is_on_plane { PLANE_UNITS_PER_DEGREE } else { KM_PER_DEGREE };
+        Self { lat: self.lat + km / km_per_degree, index: None, ..self }
+    }
+
     pub fn metres_to(self, other: Self) -> f64 {
         Haversine.distance(self.point(), other.point())
     }

@@ -27,7 +27,7 @@ pub use crate::desk::{
     JobSearch, Mode, MoveSuggestion, Outlook, Patch, Refusal, Report, State, Suggestion,
 };
 pub use crate::desk::{Comparison, Finding, Quote, TimesReview};
-pub use crate::forecast::Forecast;
+pub use crate::forecast::{Forecast, HourLoad, Zone};
 pub use crate::sim::replay::{FleetChange, Measure, NotHours, Run, shift_dates};
 pub use crate::sim::{Hindsight, MAX_WINDOW, Model, Policy, Strategy};
 pub use crate::store::EXTENSION as SHIFT_EXTENSION;

@@ -22,6 +22,7 @@ impl Action {
             }
             MoreTime | Finish(_) | Break | ContractorAccepts | NewUnit | LogOn | LogOff | NewContractor
             | RemoveContractor => features.runs_shifts,
+            Show(Tab::Forecast) | Demand | ImportHistory | ForgetHistory => scene.view.forecast.is_some(),
             NewEvent | PlaceEvent => features.new_jobs,
             MoveUnit | CallOffMove => features.runs_shifts,
             Office | WaitingPlaces | Times => features.call_form,
@@ -64,6 +65,7 @@ impl Action {
             EndDrill => session.is_some(),
             ExportDebrief => session.is_some_and(|session| session.debrief.is_some()),
             Solve | KeepImproving | Prices if view.outlook().is_bare => false,
+            ForgetHistory => view.history_table.is_some(),
             Undo => view.next_undo.is_some(),
             Redo => view.next_redo.is_some(),
             Stop => view.is_solving || view.is_comparing || view.study.progress.is_some(),

@@ -25,6 +25,10 @@ impl Action {
                 ("Export blocks as trips.txt…", None, "The day's trips for a GTFS feed, each with its block_id")
             }
             Show(Tab::Published) => ("Published", plain(Key::Num6), "The plan beside the timetable's own blocks"),
+            Show(Tab::Forecast) => ("Forecast", plain(Key::Num7), "The coming hours' calls against the units on duty"),
+            Demand => ("Expected calls on the map", plain(Key::Z), "Shade where the next calls are likely to come"),
+            ImportHistory => ("Import past calls…", None, "A table with call_time, lat and lon, for the forecast"),
+            ForgetHistory => ("Forget imported calls", None, "The office's own past calls stay"),
             OpenRoads => {
                 ("Open road map…", None, "Drive on an OpenStreetMap extract (.osm.pbf), and draw the map from it")
             }

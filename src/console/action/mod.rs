@@ -26,6 +26,8 @@ pub enum Action {
     OpenRoads,
     RoadSettings,
     Import,
+    ImportHistory,
+    ForgetHistory,
     ExportTours(TourFormat),
     CompareDays,
     ExportStrategies,
@@ -97,6 +99,7 @@ pub enum Action {
     ZoomIn,
     ZoomOut,
     Prices,
+    Demand,
     Theme,
     Show(Tab),
     Search,
@@ -128,6 +131,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
         "File",
         &[
             &[Open, Import, OpenRoads, RoadSettings],
+            &[ImportHistory, ForgetHistory],
             &DEMOS,
             &[SavePlan, SaveScenario, SaveShift],
             &[
@@ -178,7 +182,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
     (
         "View",
         &[
-            &[Fit, ZoomIn, ZoomOut, Prices, Theme],
+            &[Fit, ZoomIn, ZoomOut, Prices, Demand, Theme],
             &[
                 Show(Tab::Timeline),
                 Show(Tab::Solver),
@@ -186,6 +190,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
                 Show(Tab::Log),
                 Show(Tab::Shift),
                 Show(Tab::Published),
+                Show(Tab::Forecast),
             ],
             &[Help],
         ],

@@ -35,7 +35,7 @@ pub fn read(reader: &Reader) -> Result<FeedOptions, FormError> {
     Ok(FeedOptions { date, layover, depots, filter })
 }
 
-fn list<T, E: Display>(
+pub fn list<T, E: Display>(
     reader: &Reader,
     field: &str,
     separators: &[char],

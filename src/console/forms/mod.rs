@@ -2,6 +2,7 @@
 
 mod edit;
 mod feed;
+mod history;
 mod roads;
 mod settings;
 mod staff;
@@ -38,6 +39,7 @@ enum Subject {
     },
     Terms(Scenario),
     Feed(PathBuf),
+    History(PathBuf),
     Roads(RoadChoice),
     Settings(Method),
 }
@@ -48,7 +50,7 @@ impl Subject {
             Self::NewEvent(scenario, _) | Self::Event(scenario, _) => Some(scenario),
             Self::Unit(scenario, _) | Self::Terms(scenario) => Some(scenario),
             Self::LogOn(scenario, _) | Self::Contractor(scenario, _) => Some(scenario),
-            Self::Arrival { .. } | Self::Feed(_) | Self::Roads(_) | Self::Settings(_) => None,
+            Self::Arrival { .. } | Self::Feed(_) | Self::History(_) | Self::Roads(_) | Self::Settings(_) => None,
         }
     }
 }
@@ -112,6 +114,10 @@ impl Form {
     /// What a GTFS zip does not say; `None` for any other file.
     pub fn for_feed(path: &Path) -> Option<Self> {
         Some(Self::new(feed::sheet(path)?, Subject::Feed(path.to_owned())))
+    }
+
+    pub fn history(path: &Path) -> Self {
+        Self::new(history::sheet(path), Subject::History(path.to_owned()))
     }
 
     pub fn roads(mut choice: RoadChoice, scenario: &Scenario) -> Self {
@@ -218,6 +224,7 @@ impl Form {
             Subject::Arrival { job, by } => Some(Request::Report(staff::arrival(&reader, job, by, view.stage.clock)?)),
             Subject::Terms(_) => edit::terms(&reader)?.map(Request::Do),
             Subject::Feed(path) => Some(Request::Open(Source::Feed(path.clone(), feed::read(&reader)?))),
+            Subject::History(path) => Some(Request::ImportHistory(Box::new(history::read(&reader, path)?))),
             Subject::Roads(choice) => Some(Request::OpenRoads(roads::read(&reader, choice)?)),
             Subject::Settings(method) => Some(Request::Configure(settings::read(&reader, *method, &view.settings)?)),
         })

@@ -3,6 +3,7 @@
 use egui::{Align2, Painter, Pos2, Rect, Stroke, Ui, pos2, vec2};
 use walkers::Projector;
 
+use super::demand;
 use super::symbols::{Symbol, draw_leg, draw_link, draw_pin};
 use crate::console::focus::Scene;
 use crate::console::theme::small;
@@ -53,6 +54,11 @@ pub fn draw(ui: &Ui, painter: &Painter, projector: &Projector, scene: &Scene, cr
             ("low price", symbol(event(true, false), palette.heat(0.0))),
             ("high price: fleet is short", symbol(event(true, false), palette.heat(1.0))),
         ]);
+    }
+    if demand::shown(scene).is_some() {
+        for (name, level) in [("few calls expected", 0.35), ("many", 1.0)] {
+            entries.push((name, Box::new(move |at| _ = painter.circle_filled(at, 6.5, demand::shade(palette, level)))));
+        }
     }
     let (mut offset, mut placed) = (vec2(6.0, 0.0), Vec::new());
     for (name, draw) in entries {

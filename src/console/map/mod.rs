@@ -2,6 +2,7 @@
 
 mod base;
 mod candidates;
+mod demand;
 mod layout;
 mod legend;
 mod markers;
@@ -118,6 +119,7 @@ impl MapPanel {
             if !has_tiles {
                 base::draw(&painter, projector, scene);
             }
+            demand::draw(&painter, projector, scene);
             let layout = Layout::new(scene, projector, rect);
             let hovered = ui
                 .ctx()
