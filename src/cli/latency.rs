@@ -113,7 +113,7 @@ fn overrides(office: &Connection) -> Result<Timings, Failure> {
             costs.extend(obeys.then(|| (began.elapsed(), view.outlook().plan.cost)));
             obeys && !view.is_solving
         })?;
-        let best = view.trace.last().map_or(f64::INFINITY, |last| last.cost).min(view.outlook().plan.cost);
+        let best = view.trace.last().map_or(f64::INFINITY, |last| last.cost).min(view.outlook().objective());
         obeyed.extend(costs.first().map(|(time, _)| time));
         close.push(costs.iter().find(|(_, cost)| *cost <= 1.01 * best).map_or(began.elapsed(), |(time, _)| *time));
     }

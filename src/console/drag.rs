@@ -105,8 +105,10 @@ fn start_in(outlook: &Outlook, id: &str) -> Option<Instant> {
 fn describe(ui: &mut Ui, scene: &Scene, id: &str, effect: &Effect) {
     ui.label(RichText::new(&effect.summary).heading());
     if !scene.outlook.is_bare {
-        let colour = if effect.extra_cost > 0.05 { scene.palette.warning } else { scene.palette.good };
-        ui.colored_label(colour, format!("Cost {} before replanning", words::signed(effect.extra_cost)));
+        let colour =
+            if effect.extra_cost + effect.later_cost > 0.05 { scene.palette.warning } else { scene.palette.good };
+        let cost = words::signed_with_later(effect.extra_cost, effect.later_cost);
+        ui.colored_label(colour, format!("Cost {cost} before replanning"));
     }
     if scene.kind().features().fixed_times {
         return;

@@ -99,7 +99,8 @@ fn preview_banner(ui: &mut Ui, scene: &mut Scene) {
         banner(ui, scene.palette.warning, |ui| {
             let units = what_if.outlook.case.ground.units();
             let changes = units.filter(|&unit| what_if.outlook.differs_from(view.outlook(), unit)).count();
-            let cost = words::signed(what_if.outlook.plan.cost - view.outlook().plan.cost);
+            let later_cost = what_if.outlook.later_cost_over(view.outlook());
+            let cost = words::signed_with_later(what_if.outlook.plan.cost - view.outlook().plan.cost, later_cost);
             let state = if what_if.is_settled { "" } else { " so far" };
             ui.label(format!("What if: {}. Cost {cost}{state}; suggestions changed: {changes}.", what_if.summary));
             Action::Remedy.add(ui, scene, egui::Button::new("Apply"));

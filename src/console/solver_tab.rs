@@ -85,8 +85,10 @@ fn figures(ui: &mut Ui, scene: &Scene) {
     let Some(last) = scene.view.trace.last() else { return };
     let number = |value: Option<f64>| value.map_or("–".to_owned(), |value| format!("{value:.2}"));
     let phase = if scene.view.is_solving { last.phase.to_string() } else { "finished".to_owned() };
+    let objective = if scene.view.trace.case.lookahead.is_some() { "cost and look-ahead" } else { "cost" };
     Grid::new("figures").spacing([8.0, 2.0]).show(ui, |ui| {
         for (name, value) in [
+            ("Objective", objective.to_owned()),
             ("Phase", phase),
             ("Best plan", number(Some(last.cost))),
             ("Master LP", number(last.lp_value)),

@@ -7,6 +7,7 @@ mod import;
 mod intake;
 mod kinds;
 mod live;
+mod lookahead;
 mod moves;
 mod roads;
 mod running;

@@ -142,7 +142,8 @@ fn quality(ui: &mut Ui, scene: &mut Scene) {
         ui.weak("not the current plan");
         return;
     }
-    let cost = view.outlook().plan.cost;
+    let cost = view.outlook().objective();
+    let looks_ahead = view.outlook().case.lookahead.is_some();
     let colour = match view.lower_bound.map(|bound| gap(cost, bound)) {
         Some(gap) if gap <= 0.02 => palette.good,
         Some(_) => palette.warning,
@@ -154,7 +155,15 @@ fn quality(ui: &mut Ui, scene: &mut Scene) {
         " with your overrides"
     };
     let mut hint = view.lower_bound.map_or("The optimizer has not proved a lower bound yet.".to_owned(), |bound| {
-        format!("This plan costs {cost:.2}. It is proved that no plan{scope} costs less than {bound:.2}.")
+        if !looks_ahead {
+            return format!("This plan costs {cost:.2}. It is proved that no plan{scope} costs less than {bound:.2}.");
+        }
+        format!(
+            "This plan costs {:.2}. The optimizer looks ahead: it also prices what a plan leaves for the calls to \
+             come, which is an estimate. With those prices the plan comes to {cost:.2}, and it is proved that no \
+             plan{scope} comes to less than {bound:.2}.\nThe settings can turn the look-ahead off.",
+            view.outlook().plan.cost
+        )
     });
     if let Some(gap) = view.lower_bound.and_then(|bound| view.outlook().plan.gap_beyond_vehicles(bound)) {
         hint += &format!("\nWithout the vehicles' fixed costs, the gap is {:.2}%.", (1e4 * gap).ceil() / 100.0);
@@ -166,8 +175,9 @@ fn quality(ui: &mut Ui, scene: &mut Scene) {
         );
     }
     let text = RichText::new(format!(
-        "{} {}{scope}",
+        "{} {}{}{scope}",
         if view.is_solving { "◐" } else { "●" },
+        if looks_ahead { "Looking ahead: " } else { "" },
         gap_in_words(cost, view.lower_bound)
     ));
     ui.add(egui::Label::new(text.size(15.0).color(colour)).truncate()).on_hover_text(hint);

@@ -13,6 +13,15 @@ use crate::protocol::{Activity, Commitment, Job};
 /// Less than this is not worth calling late.
 pub const LATE_FROM: Seconds = 30;
 
+/// A change of cost, and what a look-ahead expects it to add for the calls to come.
+pub fn signed_with_later(now: Cost, later: Cost) -> String {
+    if later.abs() < 0.05 {
+        signed(now)
+    } else {
+        format!("{} (and about {} on later calls)", signed(now), signed(later))
+    }
+}
+
 pub fn signed(cost: Cost) -> String {
     if cost < -0.05 { format!("−{:.1}", -cost) } else { format!("+{:.1}", cost.max(0.0)) }
 }

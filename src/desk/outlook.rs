@@ -125,6 +125,16 @@ impl Outlook {
         self.case.scenario()
     }
 
+    /// What the optimizer minimises, and its bound is about: the plan's cost, with a look-ahead's prices if any.
+    pub fn objective(&self) -> Cost {
+        if self.case.lookahead.is_some() { self.solution.cost() } else { self.plan.cost }
+    }
+
+    /// What a look-ahead expects the calls to come to cost more after this plan than after the other.
+    pub fn later_cost_over(&self, other: &Self) -> Cost {
+        (self.objective() - self.plan.cost) - (other.objective() - other.plan.cost)
+    }
+
     /// The unit's first job that is not accepted yet.
     pub fn next_job(&self, unit: UnitIx) -> Option<TaskIx> {
         next_job(&self.case, &self.solution, unit)
@@ -179,7 +189,7 @@ impl Outlook {
         let entry = desk.execute(stamp, &Command::Decide(gesture.clone()))?;
         let planning = PlanningCase::of(&desk.state().snapshot(), Some(&self.case.ground))?;
         planning.admit(&entry)?;
-        Ok((entry.summary, self.carried_over(planning.case)))
+        Ok((entry.summary, self.carried_over(planning.case.priced_like(&self.case))))
     }
 
     /// Whether the unit's next job here is another than the one that `earlier` showed, and that is still to be decided.

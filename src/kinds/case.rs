@@ -3,10 +3,13 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
+pub use super::roadside::LookaheadPrices;
 use super::{freight, roadside, timetable};
 use crate::engine::{Restrictions, Solution};
 use crate::kinds::scenario::{Conflict, Flaw, Kind, Proposal, Roster, Scenario, Verdict};
-use crate::kinds::solving::{Alternative, Method, Planning};
+use crate::kinds::solving::{Alternative, Method, Offer, Planning};
 use crate::model::{Cost, Override, Plan, TaskIx};
 
 /// Everything about a scenario that its overrides do not change. Cases that differ only in overrides share it.
@@ -49,6 +52,36 @@ pub struct Case {
     pub ground: Arc<Ground>,
     pub overrides: Vec<Override>,
     typed: Typed,
+    /// With it, solutions, bounds and offers are in the look-ahead's objective, and plans still in the scenario's costs.
+    pub lookahead: Option<Lookahead>,
+}
+
+pub struct Lookahead {
+    pub prices: LookaheadPrices,
+    /// The same case without the prices.
+    pub plain: Arc<Case>,
+}
+
+/// A case as serde data. The reader works out the rest again.
+#[derive(Serialize, Deserialize)]
+pub struct WireCase {
+    scenario: Scenario,
+    prices: Option<LookaheadPrices>,
+}
+
+impl WireCase {
+    pub fn of(case: &Case) -> Self {
+        let prices = case.lookahead.as_ref().map(|lookahead| lookahead.prices.clone());
+        Self { scenario: case.whole_scenario(), prices }
+    }
+
+    pub fn into_case(self) -> Result<Arc<Case>, Flaw> {
+        let plain = Arc::new(Case::of(&self.scenario)?);
+        Ok(match self.prices {
+            Some(prices) => plain.looking_ahead(prices),
+            None => plain,
+        })
+    }
 }
 
 impl Deref for Case {
@@ -74,7 +107,32 @@ impl Case {
             Ground::Freight(ground) => Typed::Freight(freight::Case::new(ground.clone(), &overrides)?),
             Ground::Timetable(ground) => Typed::Timetable(timetable::Case::new(ground.clone(), &overrides)?),
         };
-        Ok(Self { ground, overrides, typed })
+        Ok(Self { ground, overrides, typed, lookahead: None })
+    }
+
+    /// The case with these prices in its objective, in place of any that it had.
+    pub fn looking_ahead(self: &Arc<Self>, prices: LookaheadPrices) -> Arc<Self> {
+        let plain = self.plain().clone();
+        let Some(case) = plain.roadside().filter(|_| prices.fit(&plain.ground)) else { return plain };
+        Arc::new(Self {
+            ground: plain.ground.clone(),
+            overrides: plain.overrides.clone(),
+            typed: Typed::Roadside(case.looking_ahead(&prices)),
+            lookahead: Some(Lookahead { prices, plain }),
+        })
+    }
+
+    /// The case under the objective of another, so that plans of both can be compared.
+    pub fn priced_like(self: &Arc<Self>, other: &Self) -> Arc<Self> {
+        match &other.lookahead {
+            Some(lookahead) => self.looking_ahead(lookahead.prices.carried_over(&other.ground, &self.ground)),
+            None => self.plain().clone(),
+        }
+    }
+
+    /// The case whose objective is the scenario's own cost.
+    pub fn plain(self: &Arc<Self>) -> &Arc<Self> {
+        self.lookahead.as_ref().map_or(self, |lookahead| &lookahead.plain)
     }
 
     /// Only a roadside shift can run on the clock, with its policies and drills.
@@ -119,8 +177,23 @@ impl Case {
     /// Those that could be given the event instead, cheapest first, and then those that cannot.
     pub fn alternatives(&self, solution: &Solution, task: TaskIx) -> Vec<Alternative> {
         let mut alternatives = self.offers(solution, task);
-        let cost = |other: &Alternative| other.offer.as_ref().map_or(Cost::INFINITY, |offer| offer.extra_cost);
+        self.set_later_costs_apart(&mut alternatives, solution, task);
+        let cost = |other: &Alternative| other.offer.as_ref().map_or(Cost::INFINITY, Offer::in_all);
         alternatives.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
         alternatives
+    }
+
+    /// Splits offers in the look-ahead's objective into the scenario's own cost and the rest.
+    fn set_later_costs_apart(&self, alternatives: &mut [Alternative], solution: &Solution, task: TaskIx) {
+        let Some(plain) = self.lookahead.as_ref().and_then(|lookahead| lookahead.plain.roadside()) else { return };
+        let Some(solution) = plain.instance.repriced(solution) else { return };
+        let own_offers = plain.alternatives(&solution, task);
+        for alternative in alternatives {
+            let own = own_offers.iter().find(|own| own.provider == alternative.provider);
+            if let (Ok(offer), Some(Alternative { offer: Ok(own), .. })) = (&mut alternative.offer, own) {
+                offer.later_cost = offer.extra_cost - own.extra_cost;
+                offer.extra_cost = own.extra_cost;
+            }
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! Side questions for a second optimizer: a what-if, a comparison of methods, and what each override costs.
+//! Side questions for a second optimizer: a what-if, a comparison of methods, what each override costs, and a bound on
+//! the own cost of a plan that looks ahead.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -19,6 +20,7 @@ enum Question {
     WhatIf,
     Method,
     Price(Override),
+    OwnBound,
 }
 
 pub struct Analyst {
@@ -30,6 +32,9 @@ pub struct Analyst {
     pub wants_prices: bool,
     /// For each override, the best cost found without it and whether that is proved.
     costs_without: Vec<(Override, Cost, bool)>,
+    pub wants_own_bound: bool,
+    /// The last plain case that a bound was sought for, and the best one yet.
+    own_bound: Option<(Arc<Case>, Option<Cost>)>,
 }
 
 impl Analyst {
@@ -42,6 +47,8 @@ impl Analyst {
             waiting: VecDeque::new(),
             wants_prices: false,
             costs_without: Vec::new(),
+            wants_own_bound: false,
+            own_bound: None,
         }
     }
 
@@ -49,7 +56,9 @@ impl Analyst {
     pub fn stop(&mut self) {
         self.worker.stop();
         self.waiting.clear();
-        self.job = None;
+        if let Some((_, Question::OwnBound)) = self.job.take() {
+            self.own_bound = None;
+        }
         if let Some(what_if) = &mut self.what_if {
             what_if.is_settled = true;
         }
@@ -78,7 +87,10 @@ impl Analyst {
 
     /// Starts on the most pressing question, if none is being worked on.
     pub fn proceed(&mut self, planner: &Planner) {
-        if self.job.is_some() {
+        let plain = planner.outlook.case.lookahead.as_ref().map(|lookahead| &lookahead.plain);
+        let unbounded = plain.filter(|plain| self.wants_own_bound && !self.has_sought_bound_of(plain));
+        let is_outdated = unbounded.is_some() && matches!(self.job, Some((_, Question::OwnBound)));
+        if self.job.is_some() && !is_outdated {
             return;
         }
         let brief = |case: Arc<Case>, from: &Outlook, time| Job {
@@ -92,13 +104,16 @@ impl Analyst {
             || shown.case.overrides.iter().filter(|rule| self.costs_without.iter().all(|(known, ..)| known != *rule));
         let without = |rule: &Override| {
             let rest = shown.case.overrides.iter().filter(|other| *other != rule).cloned().collect();
-            Some((rule.clone(), Arc::new(Case::new(shown.case.ground.clone(), rest).ok()?)))
+            Some((rule.clone(), Arc::new(Case::new(shown.case.ground.clone(), rest).ok()?).priced_like(&shown.case)))
         };
         let (job, question) = if let Some(what_if) = self.what_if.as_ref().filter(|what_if| !what_if.is_settled) {
             (brief(what_if.outlook.case.clone(), &what_if.outlook, WHAT_IF_TIME), Question::WhatIf)
         } else if let Some((case, options)) = self.waiting.pop_front() {
             self.comparison.push(Trace::new(options.method, case.clone()));
             (Job { case, options, strategy: crate::sim::Strategy::PLAIN, start_plan: None }, Question::Method)
+        } else if let Some(plain) = unbounded {
+            self.own_bound = Some((plain.clone(), None));
+            (brief(plain.clone(), shown, PRICING_TIME), Question::OwnBound)
         } else if self.wants_prices
             && (!planner.is_solving()
                 || planner.trace.last().is_some_and(|last| last.seconds > PRICING_TIME.as_secs_f64()))
@@ -111,13 +126,21 @@ impl Analyst {
         self.job = Some((self.worker.submit(job), question));
     }
 
+    fn has_sought_bound_of(&self, plain: &Arc<Case>) -> bool {
+        self.own_bound.as_ref().is_some_and(|(case, _)| Arc::ptr_eq(case, plain))
+    }
+
+    pub fn bound_of(&self, plain: &Arc<Case>) -> Option<Cost> {
+        self.own_bound.as_ref().filter(|_| self.has_sought_bound_of(plain))?.1
+    }
+
     /// Returns why the job failed, if it did.
     pub fn take(&mut self, report: Report) -> Option<SolverFailure> {
         let (_, question) = self.job.as_ref().filter(|(job, _)| *job == report.job)?;
         match (question, &report.sample, &mut self.what_if) {
             (Question::WhatIf, sample, Some(what_if)) => {
                 if let Some((_, incumbent)) =
-                    sample.as_ref().filter(|(progress, _)| progress.cost < what_if.outlook.plan.cost - 1e-7)
+                    sample.as_ref().filter(|(progress, _)| progress.cost < what_if.outlook.objective() - 1e-7)
                 {
                     what_if.outlook = Arc::new(Outlook::new(what_if.outlook.case.clone(), incumbent.solution.clone()));
                 }
@@ -131,13 +154,14 @@ impl Analyst {
                     sample.as_ref().map_or((Cost::NAN, None), |(progress, _)| (progress.cost, progress.lower_bound));
                 self.costs_without.push((rule.clone(), cost, bound.is_some_and(|bound| is_optimal(cost, bound))));
             }
+            (Question::OwnBound, Some((progress, _)), _) => self.own_bound.as_mut()?.1 = progress.lower_bound,
             _ => {}
         }
         report.end.inspect(|_| self.job = None)?.err()
     }
 
     pub fn prices(&self, planner: &Planner) -> Vec<(Override, Price)> {
-        let best = planner.trace.last().map_or(Cost::INFINITY, |last| last.cost).min(planner.outlook.plan.cost);
+        let best = planner.trace.last().map_or(Cost::INFINITY, |last| last.cost).min(planner.outlook.objective());
         let is_proved = planner.lower_bound().is_some_and(|bound| is_optimal(best, bound));
         let known = self.costs_without.iter().filter(|(_, cost, _)| cost.is_finite());
         known

@@ -1,7 +1,7 @@
 //! Takes commands from the dispatcher and the feed: tries them, stores them, and only then confirms them.
 
 use std::path::Path;
-use std::time::{Duration, Instant as WallTime};
+use std::time::Duration;
 
 use crossbeam_channel::Receiver;
 
@@ -9,7 +9,7 @@ use super::OfficeError;
 use super::coordinator::{Coordinator, Outcome, notice};
 use super::execution;
 use super::feed::{self, FeedContext};
-use super::planner::Brief;
+use super::replanning::BURST;
 use super::shift::Saving;
 use crate::desk::{Author, Change, Command, Gesture, Role};
 use crate::protocol::feed::{FeedCall, FeedQuery, FeedRequest, FeedResponse};
@@ -18,8 +18,6 @@ use crate::store::{Batch, StoreError};
 
 /// The most feed requests in one transaction.
 const MAX_CALLS: usize = 1000;
-/// Changes within this time are planned for together.
-const BURST: Duration = Duration::from_millis(90);
 /// New positions and the passing of time alone would otherwise keep the optimizer from ever getting far.
 const DRIFT: Duration = Duration::from_secs(2);
 
@@ -87,7 +85,8 @@ impl Coordinator {
             store: &self.shift.store,
             outlook: &self.planner.outlook,
             moves: &self.planner.moves,
-            lower_bound: self.planner.lower_bound(),
+            lower_bound: self.own_cost_bound(),
+            objective_bound: self.planner.lower_bound(),
             forecast: self.forecaster.forecast.as_ref(),
             clock: self.clock.now,
             wall: self.clock.wall(),
@@ -173,37 +172,5 @@ impl Coordinator {
         if let Err(error) = self.shift.store.keep_plan(&(&self.planner.outlook.plan).into()) {
             tracing::warn!(%error, "the plan is not saved");
         }
-    }
-
-    pub fn brief(&self) -> Brief {
-        let is_unattended = self.workspace.auto_accept && self.shift.state().has_had_calls();
-        let strategy = if is_unattended { self.strategy } else { self.strategy.without_haste() };
-        Brief::new(&self.preferences.settings, &self.shift.planning.case, strategy, self.workspace.session.as_ref())
-    }
-
-    pub fn replan(&mut self) {
-        self.planner.replan(self.shift.planning.case.clone(), self.brief());
-    }
-
-    pub fn replan_if_due(&mut self) -> Result<(), OfficeError> {
-        let now = WallTime::now();
-        let Some(due) = self.workspace.replan_due else { return Ok(()) };
-        // A plan that is always replaced before it is ripe would never be accepted.
-        if self.workspace.auto_accept && !self.planner.is_ripe() && !self.planner.outlook.is_bare {
-            self.workspace.replan_due = Some(due.max(now + BURST / 10));
-            return Ok(());
-        }
-        if due <= now {
-            self.replan_now()?;
-        }
-        Ok(())
-    }
-
-    /// Plans for the desk as it is.
-    pub fn replan_now(&mut self) -> Result<(), OfficeError> {
-        self.workspace.replan_due = None;
-        self.shift.update_planning()?;
-        self.replan();
-        Ok(())
     }
 }

@@ -138,6 +138,7 @@ impl Coordinator {
             publisher,
             preferences,
         };
+        coordinator.replan_for_the_lookahead();
         let is_exercise = coordinator.shift.state().course.mode == Mode::Exercise;
         if coordinator.takes_feed && !is_exercise {
             coordinator.go_live()?;

@@ -9,7 +9,7 @@ use super::tasks::TaskMessage;
 use crate::desk::Gesture;
 use crate::protocol::{Pace, Reply, Session, Settings, Tone};
 use crate::store::results;
-use crate::training::{Attempt, Debrief, Drill, Help};
+use crate::training::{Adviser, Attempt, Debrief, Help};
 
 impl Coordinator {
     pub fn start_drill(&mut self, trainee: String, help: Help) -> Result<(), OfficeError> {
@@ -39,7 +39,7 @@ impl Coordinator {
     pub fn hint(&mut self) -> Option<Reply> {
         let session = self.workspace.session.as_mut().filter(|session| session.help == Some(Help::Hints))?;
         session.hints += 1;
-        notice(Tone::Warning, Drill::hint(self.shift.state()))
+        notice(Tone::Warning, Adviser::of(&session.drill).hint(self.shift.state()))
     }
 
     pub fn is_drill_due_to_end(&self) -> bool {

@@ -27,7 +27,7 @@ impl Coordinator {
             }
             Export::Plan => {
                 let seconds = self.planner.trace.last().map_or(0.0, |last| last.seconds);
-                to_json(&outlook.case.finished(outlook.plan.clone(), self.planner.lower_bound(), seconds)).into()
+                to_json(&outlook.case.finished(outlook.plan.clone(), self.own_cost_bound(), seconds)).into()
             }
             Export::Tours(usual) => {
                 let format = TourFormat::of(path).unwrap_or(usual);

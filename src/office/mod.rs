@@ -16,6 +16,7 @@ mod planner;
 mod preferences;
 mod previewer;
 mod publishing;
+mod replanning;
 mod replays;
 mod requests;
 mod reviewer;

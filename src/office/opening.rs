@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::clock::Clock;
 use super::coordinator::{Coordinator, Outcome, Workspace, notice};
-use super::planner::Planner;
 use super::shift::{Saving, Shift};
 use super::{OfficeError, Setup};
 use crate::desk::{Author, Desk, Mode, Refusal, Stamp};
@@ -222,7 +221,7 @@ impl Coordinator {
         self.previewer.latest = None;
         self.analyst.forget_case();
         self.analyst.comparison.clear();
-        self.planner = Planner::new((self.spawn_worker)(), self.shift.planning.case.clone(), plan, self.brief());
+        self.start_planning(plan);
     }
 
     /// What is worth saying about a shift that has just been opened: `warning`, and its scenario's first few.

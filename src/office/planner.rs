@@ -12,7 +12,7 @@ use crate::kinds::scenario::Proposal;
 use crate::kinds::solving::{Method, Options};
 use crate::model::Cost;
 use crate::protocol::{Session, Settings, Trace};
-use crate::sim::Strategy;
+use crate::sim::{Lookahead, Strategy};
 
 /// A plan needs at least this long before it is accepted unseen.
 const RIPE_AFTER: Duration = Duration::from_millis(80);
@@ -33,10 +33,18 @@ impl Brief {
         options.method = case.unsuited(options.method).map_or(options.method, |_| Method::Default);
         let strategy = case.roadside().map_or(Strategy::PLAIN, |_| strategy);
         // The other strategies show their plan only when they are done.
-        if strategy != Strategy::PLAIN {
+        if !strategy.is_anytime() {
             options.time_limit = Some(RIPE_AFTER);
         }
         Self { options, strategy, is_bare: session.is_some_and(Session::hides_the_optimizer) }
+    }
+
+    /// The case with the objective that it is to be planned by.
+    pub fn objective_of(&self, case: &Arc<Case>, lookahead: Option<Lookahead>) -> Arc<Case> {
+        match lookahead {
+            Some(lookahead) if !self.is_bare => lookahead.price(case, self.options.method),
+            _ => case.clone(),
+        }
     }
 }
 
@@ -46,6 +54,8 @@ pub struct Planner {
     pub outlook: Arc<Outlook>,
     /// Suggested with the plan. [`crate::desk::State::open_moves`] says which of them still hold.
     pub moves: Vec<MoveSuggestion>,
+    /// Whether the moves are those of an earlier plan.
+    are_moves_stale: bool,
     /// What was on screen before the last command. While there is one, the plan changes only for a real saving.
     anchor: Option<Arc<Outlook>>,
     pub trace: Arc<Trace>,
@@ -64,6 +74,7 @@ impl Planner {
             job: None,
             outlook,
             moves: Vec::new(),
+            are_moves_stale: true,
             anchor,
             trace,
             trace_offset: 0.0,
@@ -79,6 +90,7 @@ impl Planner {
         self.trace_offset = self.trace.last().map_or(0.0, |last| last.seconds);
         self.strategy = strategy;
         self.planned_at = Instant::now();
+        self.are_moves_stale = true;
         self.worker.stop();
         self.job = (!is_bare)
             .then(|| self.worker.submit(Job { case: self.outlook.case.clone(), options, strategy, start_plan }));
@@ -109,12 +121,12 @@ impl Planner {
     pub fn keep_improving(&mut self, mut brief: Brief) {
         let best = self.trace.samples.last().map_or(&self.outlook.solution, |sample| &sample.solution);
         let plan = (&self.outlook.case.plan(best)).into();
-        brief.options.time_limit = brief.options.time_limit.filter(|_| brief.strategy != Strategy::PLAIN);
+        brief.options.time_limit = brief.options.time_limit.filter(|_| !brief.strategy.is_anytime());
         self.start(brief, Some(plan));
     }
 
     pub fn is_ripe(&self) -> bool {
-        !self.is_solving() || (self.strategy == Strategy::PLAIN && self.planned_at.elapsed() >= RIPE_AFTER)
+        !self.is_solving() || (self.strategy.is_anytime() && self.planned_at.elapsed() >= RIPE_AFTER)
     }
 
     pub fn is_solving(&self) -> bool {
@@ -129,7 +141,7 @@ impl Planner {
         if let Some((progress, incumbent)) = report.sample {
             self.trace.record(progress, incumbent.solution, self.trace_offset);
             // The bound is shown beside the plan on screen, which may be better than any of this run.
-            self.trace.check_bound(self.outlook.plan.cost);
+            self.trace.check_bound(self.outlook.objective());
             self.dual_prices = incumbent.prices.or(self.dual_prices.take());
         }
         report.end.inspect(|_| self.job = None)
@@ -138,7 +150,7 @@ impl Planner {
     /// Brings the plan on screen up to the optimizer's best, as far as calm allows.
     pub fn catch_up(&mut self, calm_threshold: Cost) {
         let Some(best) = self.trace.samples.last() else { return };
-        if self.strategy != Strategy::PLAIN {
+        if !self.strategy.is_anytime() {
             if !self.is_solving() && !Arc::ptr_eq(&best.solution, &self.outlook.solution) {
                 self.outlook = Arc::new(Outlook::new(self.outlook.case.clone(), best.solution.clone()));
             }
@@ -148,6 +160,18 @@ impl Planner {
         if let Some(improved) = self.outlook.calmly_improved(&best.solution, anchor, threshold) {
             self.outlook = Arc::new(improved);
         }
+    }
+
+    /// Moves are worked out once for each plan, when it is ripe. Until then the last ones stay.
+    pub fn update_moves(&mut self, lookahead: Option<Lookahead>) {
+        if self.are_moves_stale && self.is_ripe() {
+            self.are_moves_stale = false;
+            let lookahead = lookahead.filter(|_| !self.outlook.is_bare);
+            self.moves = lookahead.map(|lookahead| lookahead.moves(&self.outlook, &self.moves)).unwrap_or_default();
+        }
+        let Outlook { case, solution, .. } = &*self.outlook;
+        let has_no_job = |id: &str| case.ground.unit(id).is_some_and(|unit| solution.tours()[unit].tasks.is_empty());
+        self.moves.retain(|suggestion| has_no_job(&suggestion.unit));
     }
 
     pub fn changed_units(&self) -> Vec<bool> {
@@ -160,13 +184,13 @@ impl Planner {
     }
 }
 
-/// What can be shown at once. Only the default strategy may place new events itself.
+/// What can be shown at once. Only the optimizer may place new events itself.
 fn first_outlook(case: &Arc<Case>, earlier: &Proposal, brief: &Brief) -> Outlook {
     if brief.is_bare {
         return Outlook::bare(case.clone());
     }
     let solution = match case.roadside() {
-        Some(roadside) if brief.strategy != Strategy::PLAIN => roadside.salvage(earlier),
+        Some(roadside) if !brief.strategy.is_anytime() => roadside.salvage(earlier),
         _ => case.repair(earlier),
     };
     Outlook::new(case.clone(), Arc::new(solution))

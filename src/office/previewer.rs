@@ -47,9 +47,12 @@ impl Previewer {
 impl Question {
     fn effect(&self) -> Result<Effect, String> {
         match self.shown.after(&self.gesture, &self.desk, self.stamp.clone()) {
-            Ok((summary, after)) => {
-                Ok(Effect { summary, extra_cost: after.plan.cost - self.shown.plan.cost, outlook: Arc::new(after) })
-            }
+            Ok((summary, after)) => Ok(Effect {
+                summary,
+                extra_cost: after.plan.cost - self.shown.plan.cost,
+                later_cost: after.later_cost_over(&self.shown),
+                outlook: Arc::new(after),
+            }),
             Err(refusal) => Err(refusal.to_string()),
         }
     }

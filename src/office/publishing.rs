@@ -6,7 +6,7 @@ use std::time::{Duration, Instant as WallTime};
 
 use super::coordinator::{Channels, Coordinator};
 use crate::desk::{Author, UndoStep, alerts};
-use crate::protocol::{Newest, Notice, Reply, Stage, Step, Tone, View, Wake};
+use crate::protocol::{Newest, Notice, Pace, Reply, Stage, Step, Tone, View, Wake};
 
 /// The optimizer's reports are gathered for this long; the dispatcher is answered at once.
 const REFRESH: Duration = Duration::from_millis(40);
@@ -65,8 +65,10 @@ impl Publisher {
 impl Coordinator {
     pub fn publish(&mut self) {
         self.publisher.view_due = None;
-        self.planner.catch_up(self.preferences.settings.calm_threshold);
+        self.catch_up();
         self.planner.outlook.trace_roads();
+        // A simulation makes new plans too often, and needs every core for them.
+        self.analyst.wants_own_bound = !matches!(self.clock.pace(), Pace::Simulated(_));
         self.analyst.proceed(&self.planner);
         self.publisher.show(self.view());
     }

@@ -100,7 +100,12 @@ impl Coordinator {
     }
 
     fn configure(&mut self, settings: Settings) -> Result<(), OfficeError> {
+        let switches_the_lookahead = settings.look_ahead != self.preferences.settings.look_ahead;
+        let switches_the_method = settings.method != self.preferences.settings.method;
         self.preferences.change(settings)?;
+        if switches_the_lookahead || switches_the_method {
+            self.replan_for_the_lookahead();
+        }
         match self.shift.planning.case.refusal(self.preferences.settings.method) {
             Some(why) => Err(OfficeError::UnsuitedMethod(why)),
             None => Ok(()),
@@ -118,8 +123,5 @@ impl Coordinator {
 
     fn switch_auto_accept(&mut self, is_on: bool) {
         self.workspace.auto_accept = is_on && self.workspace.session.is_none();
-        if self.shift.state().has_had_calls() {
-            self.replan();
-        }
     }
 }

@@ -95,7 +95,7 @@ impl Coordinator {
     fn advance(&mut self, target: Instant) -> Result<(), OfficeError> {
         let mut batch = self.shift.batch();
         if self.workspace.auto_accept && self.planner.is_ripe() {
-            self.planner.catch_up(self.preferences.settings.calm_threshold);
+            self.catch_up();
             let mut decisions = due_breaks(batch.desk.state(), &self.planner.outlook);
             decisions.extend(auto_accept(batch.desk.state(), &self.planner.outlook, self.strategy));
             for decision in decisions {

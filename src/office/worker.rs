@@ -51,7 +51,7 @@ pub struct Worker {
 
 impl Worker {
     pub fn spawn() -> Self {
-        Self::spawn_with(Strategy::plan_with_bound)
+        Self::spawn_with(|strategy, case, run| strategy.plan(case, run).ending)
     }
 
     pub fn spawn_with(solver: Solver) -> Self {

@@ -214,7 +214,7 @@ pub enum FeedResponse {
     Suggestions { calls: Vec<SuggestedOrder>, moves: Vec<SuggestedMove> },
     Orders(Orders),
     Forecast(Arc<Forecast>),
-    Plan { outlook: Arc<Outlook>, lower_bound: Option<Cost> },
+    Plan { outlook: Arc<Outlook>, lower_bound: Option<Cost>, objective_bound: Option<Cost> },
     Times(Arc<TimesReview>),
 }
 

@@ -23,6 +23,8 @@ pub struct Settings {
     /// How long the optimizer works after each change, and on each method in a comparison.
     pub solve_seconds: f64,
     pub method: Method,
+    /// Whether `replan` looks ahead and moves idle units. If not, it is `myopic`.
+    pub look_ahead: bool,
     pub tile_url: String,
     pub alert_sound: bool,
     /// Whose drill results are being kept.
@@ -37,6 +39,7 @@ impl Default for Settings {
             calm_threshold: 1.0,
             solve_seconds: 10.0,
             method: Method::Default,
+            look_ahead: true,
             tile_url: "https://tile.openstreetmap.org/{z}/{x}/{y}.png".to_owned(),
             alert_sound: false,
             trainee: String::new(),

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Solution;
-use crate::kinds::case::Case;
-use crate::kinds::scenario::{Proposal, Scenario};
+use crate::kinds::case::{Case, WireCase};
+use crate::kinds::scenario::Proposal;
 use crate::kinds::solving::{Method, Progress};
 use crate::model::{Cost, Flaw, checked_bound};
 
@@ -56,11 +56,11 @@ impl Trace {
     }
 }
 
-/// A case travels as its scenario, and a solution as its tours.
+/// A solution travels as its tours.
 #[derive(Serialize, Deserialize)]
 struct WireTrace {
     method: Method,
-    scenario: Scenario,
+    case: WireCase,
     samples: Vec<(Progress, Proposal)>,
 }
 
@@ -71,7 +71,7 @@ impl From<Trace> for WireTrace {
             let plan = trace.case.plan(&sample.solution);
             samples.push((sample.progress, Proposal::from(&plan)));
         }
-        Self { method: trace.method, scenario: trace.case.whole_scenario(), samples }
+        Self { method: trace.method, case: WireCase::of(&trace.case), samples }
     }
 }
 
@@ -79,7 +79,7 @@ impl TryFrom<WireTrace> for Trace {
     type Error = Flaw;
 
     fn try_from(wire: WireTrace) -> Result<Self, Flaw> {
-        let case = Arc::new(Case::of(&wire.scenario)?);
+        let case = wire.case.into_case()?;
         let mut samples = Vec::new();
         for (progress, tours) in wire.samples {
             samples.push(Sample { progress, solution: Arc::new(case.restore(&tours)) });

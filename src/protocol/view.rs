@@ -26,7 +26,7 @@ pub struct View {
     pub changed: Vec<bool>,
     /// Idle units that would do better to wait somewhere else.
     pub moves: Vec<MoveSuggestion>,
-    /// Holds for the outlook's case, overrides included.
+    /// Holds for the outlook's objective, overrides included.
     pub lower_bound: Option<Cost>,
     pub dual_prices: Option<Arc<[Cost]>>,
     pub is_solving: bool,
@@ -133,6 +133,8 @@ pub struct Preview {
 pub struct Effect {
     pub summary: String,
     pub extra_cost: Cost,
+    /// What a look-ahead expects it to add to the cost of the calls to come.
+    pub later_cost: Cost,
     /// The plan right after it.
     pub outlook: Arc<Outlook>,
 }

@@ -11,7 +11,7 @@ use super::failure::Failure;
 use crate::files::decode;
 use crate::formats::parse_json;
 use crate::model::{Instant, JobStatus};
-use crate::protocol::feed::JobQuery;
+use crate::protocol::feed::{JobQuery, Orders};
 
 const DEFAULT_PAGE: usize = 100;
 const MAX_PAGE: usize = 1000;
@@ -28,6 +28,30 @@ pub fn json<T: DeserializeOwned>(WholeBody(bytes): WholeBody) -> Result<T, Failu
 pub fn parameters(query: RawQuery) -> Result<Parameters, Failure> {
     let Query(parameters) = query.map_err(|error| Failure::invalid(error.body_text()))?;
     Ok(parameters)
+}
+
+/// A move has no `event`, which a client that only knows jobs relies on. So moves are listed only on request.
+#[derive(Clone, Copy)]
+pub enum WantedOrders {
+    Jobs,
+    JobsAndMoves,
+}
+
+impl WantedOrders {
+    pub fn of(self, orders: Orders) -> Orders {
+        match self {
+            Self::Jobs => Orders { moves: Vec::new(), ..orders },
+            Self::JobsAndMoves => orders,
+        }
+    }
+}
+
+pub fn wanted_orders(query: RawQuery) -> Result<WantedOrders, Failure> {
+    match parameters(query)?.get("moves").map(String::as_str) {
+        None | Some("" | "false") => Ok(WantedOrders::Jobs),
+        Some("true") => Ok(WantedOrders::JobsAndMoves),
+        Some(_) => Err(Failure::invalid("moves: expected true or false")),
+    }
 }
 
 /// An empty parameter counts as left out.

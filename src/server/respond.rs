@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 
 use super::failure::Failure;
 use super::tracking;
-use crate::model::in_minutes;
-use crate::protocol::Forecast;
+use crate::model::{Cost, Plan, gap, in_minutes};
 use crate::protocol::feed::{Acknowledgement, CallRecord, FeedResponse, Orders, UnitRecord};
+use crate::protocol::{Forecast, Outlook};
 
 impl IntoResponse for FeedResponse {
     fn into_response(self) -> Response {
@@ -29,7 +29,9 @@ impl IntoResponse for FeedResponse {
             Self::Orders(orders) => Json(order_array(&orders)).into_response(),
             Self::Forecast(expected) => Json(forecast(&expected)).into_response(),
             Self::Times(review) => Json(review).into_response(),
-            Self::Plan { outlook, lower_bound } => Json(outlook.plan.clone().with_bound(lower_bound)).into_response(),
+            Self::Plan { outlook, lower_bound, objective_bound } => {
+                Json(plan(&outlook, lower_bound, objective_bound)).into_response()
+            }
         }
     }
 }
@@ -87,4 +89,22 @@ fn forecast(forecast: &Forecast) -> Value {
         "service_min": in_minutes(forecast.service),
         "basis": forecast.basis,
     })
+}
+
+#[derive(Serialize)]
+struct LivePlan {
+    #[serde(flatten)]
+    plan: Plan,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lookahead: Option<Value>,
+}
+
+/// A plan that looks ahead also says how good it is by that objective.
+fn plan(outlook: &Outlook, lower_bound: Option<Cost>, objective_bound: Option<Cost>) -> LivePlan {
+    let value = outlook.objective();
+    let proof = json!({ "value": value, "lower_bound": objective_bound, "gap": objective_bound.map(|bound| gap(value, bound)) });
+    LivePlan {
+        plan: outlook.plan.clone().with_bound(lower_bound),
+        lookahead: outlook.case.lookahead.as_ref().map(|_| proof),
+    }
 }

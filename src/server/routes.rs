@@ -20,7 +20,7 @@ use super::parse::{self, RawQuery};
 use super::respond::order_array;
 use super::tracker::Protocol;
 use super::{LatestOrders, tracking};
-use crate::protocol::feed::{Acknowledgement, FeedCall, FeedQuery, FeedRequest, FeedResponse, FeedUpdate};
+use crate::protocol::feed::{Acknowledgement, FeedCall, FeedQuery, FeedRequest, FeedResponse, FeedUpdate, Orders};
 
 type Reply = Result<FeedResponse, Failure>;
 /// A tracker app is not refused for its body as others are.
@@ -179,8 +179,12 @@ async fn list_suggestions(office: State<Office>) -> Reply {
     office.read(FeedQuery::Suggestions).await
 }
 
-async fn list_orders(office: State<Office>) -> Reply {
-    office.read(FeedQuery::Orders).await
+async fn list_orders(office: State<Office>, query: RawQuery) -> Reply {
+    let wanted = parse::wanted_orders(query)?;
+    Ok(match office.read(FeedQuery::Orders).await? {
+        FeedResponse::Orders(orders) => FeedResponse::Orders(wanted.of(orders)),
+        other => other,
+    })
 }
 
 async fn give_order(office: State<Office>, headers: HeaderMap, body: WholeBody) -> Reply {
@@ -197,12 +201,14 @@ async fn take_back_order_named_stream(office: State<Office>, headers: HeaderMap)
 }
 
 /// Every event holds all current orders, so a client that reconnects has missed nothing.
-async fn stream_orders(State(office): State<Office>) -> impl IntoResponse {
-    let events = WatchStream::new(office.latest_orders).filter_map(|orders| {
-        let event = Event::default().event("orders").data(order_array(&orders?).to_string());
+async fn stream_orders(State(office): State<Office>, query: RawQuery) -> Result<impl IntoResponse, Failure> {
+    let wanted = parse::wanted_orders(query)?;
+    let events = WatchStream::new(office.latest_orders).filter_map(move |orders| {
+        let orders = wanted.of(Orders::clone(&*orders.as_ref()?));
+        let event = Event::default().event("orders").data(order_array(&orders).to_string());
         Some(Ok::<_, Infallible>(event))
     });
-    Sse::new(events).keep_alive(KeepAlive::default())
+    Ok(Sse::new(events).keep_alive(KeepAlive::default()))
 }
 
 async fn order_move(office: State<Office>, headers: HeaderMap, body: WholeBody) -> Reply {

@@ -10,6 +10,7 @@ mod field_tests;
 mod hindsight;
 #[cfg(test)]
 mod learning_tests;
+mod lookahead;
 mod models;
 mod moving;
 #[cfg(test)]
@@ -32,6 +33,7 @@ pub use auto_accept::{accept_moves, auto_accept, due_acceptances, is_free};
 pub use breaks::due_breaks;
 pub use error::SimError;
 pub use hindsight::{Hindsight, MAX_WINDOW, hindsight};
+pub use lookahead::{Idea, Ideas, Lookahead};
 pub use models::Model;
 pub use policy::Policy;
 pub use report::{Break, Point, Report, closing_time};

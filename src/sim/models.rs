@@ -66,8 +66,7 @@ impl Model {
 
 /// Infinite if no contractor takes the event.
 pub(super) fn contract_cost(case: &Case, task: TaskIx) -> Cost {
-    let fallback = &case.fallbacks[task];
-    if fallback.contractor.is_some() { fallback.cost } else { Cost::INFINITY }
+    if case.fallbacks[task].contractor.is_some() { case.instance.fallback_cost(task) } else { Cost::INFINITY }
 }
 
 struct ModelSolver<'a> {
@@ -88,7 +87,7 @@ impl<'a> ModelSolver<'a> {
 
     /// The cost of leaving out an event that must be served.
     fn unserved_cost(&self, task: TaskIx) -> Cost {
-        let job = &self.case.ground.network.jobs[task];
+        let job = &self.case.instance.network.jobs[task];
         contract_cost(self.case, task).min(job.lateness_cost(job.deadline.max(0) + NEVER))
     }
 
@@ -147,7 +146,7 @@ impl<'a> ModelSolver<'a> {
             self.solve(|task| contract_cost(self.case, task).min(prize), Vec::new(), part)
         };
 
-        let jobs = &self.case.ground.network.jobs;
+        let jobs = &self.case.instance.network.jobs;
         let mut costs_in_an_hour: Vec<Cost> = jobs.iter().map(|job| job.lateness_cost(3600)).collect();
         costs_in_an_hour.sort_by(f64::total_cmp);
         let mut prize = costs_in_an_hour.get(wanted).map_or(1.0, |cost| cost.max(10.0));

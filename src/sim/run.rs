@@ -8,11 +8,13 @@ use super::auto_accept::{RECHECK, is_time_to_decide, ready_at};
 use super::promises;
 use super::report::closing_time;
 use super::{
-    Break, Point, Report, SimError, Strategy, accept_moves, auto_accept, breaks, contractors, due_breaks, world,
+    Break, Ideas, Lookahead, Point, Report, SimError, Strategy, accept_moves, auto_accept, breaks, contractors,
+    due_breaks, lookahead, world,
 };
 use crate::desk::{self, Author, Change, Command, Desk, MoveSuggestion, Outlook, PlanningCase, State};
 use crate::engine::Cancel;
-use crate::forecast::History;
+use crate::forecast::{Forecast, History};
+use crate::kinds::case::Case;
 use crate::kinds::scenario::Proposal;
 use crate::kinds::solving::{Method, Options, Run, WarmStart};
 use crate::model::{Instant, JobStatus, Seconds};
@@ -24,6 +26,7 @@ pub struct Simulation {
     strategy: Strategy,
     options: Options,
     history: Arc<History>,
+    ideas: Ideas,
     last_plan: Option<Proposal>,
     warm_start: Option<WarmStart>,
     replans: usize,
@@ -44,6 +47,7 @@ impl Simulation {
             strategy,
             options,
             history: Arc::default(),
+            ideas: Ideas::default(),
             last_plan: None,
             warm_start: None,
             replans: 0,
@@ -58,6 +62,12 @@ impl Simulation {
     /// The past calls that the policy may forecast from.
     pub fn with_history(mut self, history: Arc<History>) -> Self {
         self.history = history;
+        self
+    }
+
+    /// The parts of the look-ahead that the policy may use.
+    pub fn with_ideas(mut self, ideas: Ideas) -> Self {
+        self.ideas = ideas;
         self
     }
 
@@ -100,7 +110,8 @@ impl Simulation {
             promises::quote_new_calls(&mut self.desk, self.last_plan.as_ref())?;
             next = world::next_for_planner(self.desk.state());
         }
-        let recheck = recheck_times(self.desk.state()).into_iter().min().map(|at| (at, Command::Tick));
+        let look = self.strategy.looks_ahead().then(|| lookahead::next_look(self.desk.state())).flatten();
+        let recheck = recheck_times(self.desk.state()).into_iter().chain(look).min().map(|at| (at, Command::Tick));
         let Some((at, command)) = next.into_iter().chain(recheck).min_by_key(|(at, _)| *at) else {
             return Ok(false);
         };
@@ -145,16 +156,42 @@ impl Simulation {
 
     /// A plan that nobody could act on yet is not worth its time, so it waits for the next change.
     fn decide(&mut self, cancel: &Cancel) -> Result<(), SimError> {
-        let state = self.desk.state();
-        let now = state.now();
-        let has_calls_to_give = state.has_undecided_calls() && is_time_to_decide(state, self.strategy);
-        if !has_calls_to_give && !state.units().any(|unit| breaks::can_start_now(state, unit)) {
+        let started = std::time::Instant::now();
+        let state = self.desk.state().clone();
+        let has_calls_to_give = state.has_undecided_calls() && is_time_to_decide(&state, self.strategy);
+        let needs_a_plan = has_calls_to_give || state.units().any(|unit| breaks::can_start_now(&state, unit));
+        let may_move = self.strategy.looks_ahead() && state.units().any(|unit| lookahead::may_move(&state, unit));
+        if !needs_a_plan && !may_move {
             return Ok(());
         }
-        let started = std::time::Instant::now();
+        let now = state.now();
         let case = PlanningCase::of(&state.snapshot(), None).map_err(|refusal| SimError::refused(now, refusal))?.case;
+        let forecast = self.strategy.looks_ahead().then(|| Forecast::of(&self.history, &state));
+        let lookahead = forecast.as_ref().and_then(|forecast| Lookahead::of(&state, forecast, self.ideas));
+
+        let outlook = if needs_a_plan {
+            let case = lookahead.map_or(case.clone(), |lookahead| lookahead.price(&case, self.options.method));
+            self.plan(case, started, cancel)?
+        } else {
+            Outlook::bare(case)
+        };
+        if needs_a_plan {
+            let mut commands = due_breaks(&state, &outlook);
+            commands.extend(auto_accept(&state, &outlook, self.strategy));
+            for command in &commands {
+                self.execute(Author::AutoAccept, now, command)?;
+            }
+        }
+        match lookahead {
+            Some(lookahead) if may_move => self.order_moves(&lookahead.moves(&outlook, &[])),
+            _ => Ok(()),
+        }
+    }
+
+    /// The time limit counts from `started`.
+    fn plan(&mut self, case: Arc<Case>, started: std::time::Instant, cancel: &Cancel) -> Result<Outlook, SimError> {
         if let Some(cause) = self.method().and_then(|method| case.unsuited(method)) {
-            return Err(SimError::Unsuited { at: now, cause });
+            return Err(SimError::Unsuited { at: self.desk.state().now(), cause });
         }
         let run = Run {
             options: &self.options,
@@ -164,8 +201,7 @@ impl Simulation {
             warm_start: self.warm_start.as_ref(),
             observer: &|_| {},
         };
-        let strategy = if state.has_had_calls() { self.strategy } else { self.strategy.without_haste() };
-        let planned = strategy.plan(&case, &run);
+        let planned = self.strategy.plan(&case, &run);
         if let Some(failure) = planned.ending.failure {
             return Err(SimError::Solver(failure));
         }
@@ -176,12 +212,7 @@ impl Simulation {
         self.warm_start = planned.ending.warm_start;
         let outlook = Outlook::new(case, planned.ending.incumbent.solution);
         self.last_plan = Some((&outlook.plan).into());
-        let mut commands = due_breaks(state, &outlook);
-        commands.extend(auto_accept(state, &outlook, self.strategy));
-        for command in &commands {
-            self.execute(Author::AutoAccept, now, command)?;
-        }
-        Ok(())
+        Ok(outlook)
     }
 }
 

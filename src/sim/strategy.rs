@@ -39,9 +39,18 @@ impl Strategy {
     /// The scenario's own problem, solved as it stands.
     pub const PLAIN: Self = Self { policy: Policy::Myopic, model: Model::Dummy };
 
-    /// For suggestions that a person decides on, which must be the best by the costs on screen.
-    pub fn without_haste(self) -> Self {
-        if self.policy == Policy::Replan { Self { policy: Policy::Myopic, ..self } } else { self }
+    /// Whether its cases are priced by a [`super::Lookahead`] before it plans them.
+    pub fn looks_ahead(self) -> bool {
+        self.policy == Policy::Replan
+    }
+
+    pub fn without_lookahead(self) -> Self {
+        if self.looks_ahead() { Self { policy: Policy::Myopic, ..self } } else { self }
+    }
+
+    /// Whether it solves the case as it is given, and so has a plan and a bound of that at any time.
+    pub fn is_anytime(self) -> bool {
+        self.without_lookahead() == Self::PLAIN
     }
 
     /// Each policy with the default model.
@@ -66,35 +75,16 @@ impl Strategy {
         }
     }
 
-    /// Like [`Self::plan`]; but a hasty plan also gets the bound of the case itself, in the first third of the time.
-    pub fn plan_with_bound(self, case: &Case, run: &Run) -> Ending {
-        if self != Self::default() {
-            return self.plan(case, run).ending;
-        }
-        let options = Options { time_limit: run.options.time_limit.map(|limit| limit / 3), ..run.options.clone() };
-        let plain = case.solve(&Run { options: &options, observer: &|_| {}, ..*run }).incumbent;
-        let mut ending = self.plan(case, run).ending;
-        ending.incumbent.lower_bound = plain.lower_bound;
-        ending.incumbent.lp_value = plain.lp_value;
-        ending
-    }
-
     /// Only the roadside has policies and models.
     pub fn plan(self, case: &Case, run: &Run) -> Planned {
         let Some(case) = case.roadside() else { return Planned { ending: case.solve(run), gap: None } };
         match self.policy {
             Policy::Nearest => by_rule(rules::nearest(case)),
             Policy::Greedy => by_rule(rules::greedy(case)),
-            Policy::Replan => self.solve_with_haste(case, run),
-            Policy::Myopic | Policy::Ignore | Policy::BestInsert | Policy::TwoExchange => self.solve(case, run),
+            Policy::Replan | Policy::Myopic | Policy::Ignore | Policy::BestInsert | Policy::TwoExchange => {
+                self.solve(case, run)
+            }
         }
-    }
-
-    fn solve_with_haste(self, case: &roadside::Case, run: &Run) -> Planned {
-        let Some(hasty) = with_haste(case) else { return self.solve(case, run) };
-        let mut planned = self.solve(&hasty, &Run { observer: &|_| {}, ..*run });
-        reprice(&mut planned.ending.incumbent, case);
-        planned
     }
 
     fn solve(self, case: &roadside::Case, run: &Run) -> Planned {
@@ -116,19 +106,7 @@ fn by_rule(solution: Solution) -> Planned {
 
 /// Takes the result of an altered problem back to `case`, for which its bound proves nothing.
 fn reprice(incumbent: &mut Incumbent, case: &roadside::Case) {
-    let tours = incumbent.solution.tours().iter().map(|tour| &tour.tasks);
-    let solution = Solution::from_tasks(&case.instance, tours).unwrap_or_else(|| case.skeleton.clone());
+    let solution = case.instance.repriced(&incumbent.solution).unwrap_or_else(|| case.skeleton.clone());
     incumbent.solution = Arc::new(solution);
     incumbent.lower_bound = None;
-}
-
-/// A unit that is a minute later here is a minute later at its next call too, which is not known yet. So each late
-/// minute also costs what one would at a call that is half a service time late.
-fn with_haste(case: &roadside::Case) -> Option<roadside::Case> {
-    let mut scenario = case.whole_scenario();
-    let service: f64 = scenario.events.iter().map(|event| event.service_min.0).sum();
-    let mean_service = service / scenario.events.len().max(1) as f64;
-    let slope = scenario.lateness.per_min + scenario.lateness.per_min2 * mean_service;
-    scenario.lateness.per_min += slope;
-    roadside::Case::of(&scenario).ok()
 }

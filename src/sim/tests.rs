@@ -140,25 +140,6 @@ fn with_nothing_new_the_day_costs_what_the_plan_said() {
     );
 }
 
-#[test]
-fn haste_can_change_the_plan_but_never_its_price_or_the_bound() {
-    use crate::kinds::case::Case;
-    use crate::kinds::roadside::{LoadClass, generate};
-    use crate::kinds::solving::Run;
-    let (options, cancel, started) = (Options::repeatable(300), Cancel::default(), std::time::Instant::now());
-    let run =
-        Run { options: &options, started, cancel: &cancel, start_plan: None, warm_start: None, observer: &|_| {} };
-    let is_dearer = |&seed: &u64| {
-        let case = Case::of(&generate(LoadClass::Demo, seed, Some(24), Some(8))).unwrap();
-        let [plain, hasty] =
-            [Strategy::PLAIN, Strategy::default()].map(|strategy| strategy.plan_with_bound(&case, &run).incumbent);
-        assert!((hasty.solution.cost() - case.plan(&hasty.solution).cost).abs() < 1e-6);
-        assert!(hasty.lower_bound.unwrap() <= plain.solution.cost() + 1e-6);
-        hasty.solution.cost() > plain.solution.cost() + 0.01
-    };
-    assert!((0..12).filter(is_dearer).count() > 0);
-}
-
 /// A desk whose first call has just been ordered from a contractor.
 fn with_a_contractor_ordered() -> (Desk, String) {
     let mut scenario = morning(1);

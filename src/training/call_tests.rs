@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::drill::best_plan;
 use super::{Debrief, Drill};
 use crate::desk::{Author, Command, Desk, Gesture, Stamp};
 use crate::formats::drill::{built_in_drills, parse_drill};
@@ -33,7 +32,7 @@ fn debrief(meddle: impl FnOnce(&mut Vec<Event>)) -> Debrief {
             let entry = drill.counted_from_the_ring(desk.state(), Arc::new(event), now);
             act(&mut desk, Author::dispatcher(), now, Command::Decide(Gesture::AddEvent(entry)));
         }
-        let outlook = best_plan(&desk.state().snapshot()).unwrap();
+        let outlook = super::Adviser::of(drill).best_plan(desk.state()).unwrap();
         if let Some(order) = auto_accept(desk.state(), &outlook, Strategy::PLAIN) {
             act(&mut desk, Author::dispatcher(), now, order);
         }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::coverage::Coverage;
 use super::drill::WORK;
 use super::judge::Judge;
-use super::{Autopilot, Decision, Drill, score};
+use super::{Adviser, Autopilot, Decision, Drill, score};
 use crate::desk::{Desk, Entry, Figures};
 use crate::engine::Cancel;
 use crate::kinds::scenario::Scenario;
@@ -39,7 +39,7 @@ pub struct Debrief {
 impl Debrief {
     /// `entries` are all those of the played drill, from its first.
     pub fn of(drill: &Drill, entries: &[Entry]) -> Result<Self, SimError> {
-        let mut judge = Judge::new(Desk::new(drill.scenario.clone()));
+        let mut judge = Judge::new(Desk::new(drill.scenario.clone()), Adviser::of(drill));
         let mut coverage = Coverage::default();
         for entry in entries {
             let before = judge.desk.state().clone();

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::PhoneCall;
-use crate::desk::{Author, Command, Cue, Disturbances, Happening, Job, Outlook, PlanningCase, Script, State};
+use crate::desk::{Author, Command, Cue, Disturbances, Happening, Job, Script, State};
 use crate::engine::Cancel;
 use crate::forecast::{History, PastCall};
 use crate::kinds::scenario::{Event, Scenario};
 use crate::kinds::solving::Options;
 use crate::model::{Cost, Instant, JobStatus, Seconds};
-use crate::sim::{Model, Policy, Report, SimError, Simulation, Strategy, world};
+use crate::sim::{Idea, Ideas, Model, Policy, Report, SimError, Simulation, Strategy, world};
 
 /// Enough to solve a drill's plans to optimality, and the same on every machine.
 pub(super) const WORK: u64 = 100;
@@ -154,7 +154,7 @@ impl Drill {
         let day = self.with_calls_entered();
         let mut desk = world::begin(&day.scenario, day.script())?;
         let policy = match pilot {
-            Autopilot::Optimizer => Policy::Myopic,
+            Autopilot::Optimizer => Policy::Replan,
             Autopilot::Nearest => Policy::Nearest,
             Autopilot::Idle => {
                 world::run_out(&mut desk)?;
@@ -164,28 +164,17 @@ impl Drill {
         let strategy = Strategy { policy, model: Model::Dummy };
         let history = Arc::new(self.past_calls());
         let mut simulation = Simulation::new(desk, strategy, Options::repeatable(WORK)).with_history(history);
+        let drill_is_over = Cancel::default();
+        simulation.run(&drill_is_over, |simulation| {
+            if day.is_over(simulation.desk.state()) {
+                drill_is_over.cancel();
+            }
+        })?;
+        // A trainee moves no unit after the end either.
+        simulation = simulation.with_ideas(Ideas::without(&[Idea::Moves, Idea::Homeward]));
         simulation.run(&Cancel::default(), |_| {})?;
         Ok(simulation.report())
     }
-
-    /// What the optimizer would dispatch next.
-    pub fn hint(state: &State) -> String {
-        let suggestions = best_plan(&state.snapshot()).map(|outlook| outlook.suggestions).unwrap_or_default();
-        match suggestions.iter().min_by_key(|suggestion| (suggestion.acceptance.depth(), suggestion.start)) {
-            Some(next) => format!(
-                "Hint: give {} to {}, who would be there at {}.",
-                next.event,
-                next.acceptance.to,
-                next.start.clock()
-            ),
-            None => "Hint: there is nothing to dispatch just now.".to_owned(),
-        }
-    }
-}
-
-pub(super) fn best_plan(scenario: &Scenario) -> Option<Outlook> {
-    let case = PlanningCase::of(scenario, None).ok()?.case;
-    Some(Outlook::solved(case, None, WORK))
 }
 
 fn slug(name: &str) -> String {

@@ -1,19 +1,22 @@
 //! What each of a trainee's decisions cost.
 //!
 //! Each is judged on the state at its own moment, which holds nothing of the future: the best plan with it against
-//! the best plan without it.
+//! the best plan without it. Both look ahead as the desk's suggestions do, so following those is never blamed. The loss
+//! is in the scenario's own costs.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::drill::best_plan;
+use super::adviser::{Adviser, best_plan_like};
 use crate::desk::{Author, Desk, Entry, Outlook, Role, State};
 use crate::model::{Cost, Instant, Minutes, Seconds, TaskIx, duration, in_minutes};
 use crate::sim::{self, SimError, Strategy};
 
 /// A decision that is undone this soon was a slip of the hand.
 const SLIP: Seconds = 120;
+/// The desk keeps a suggestion that is this little worse than the best.
+const AS_GOOD: Cost = 1.0;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Decision {
@@ -32,6 +35,7 @@ pub struct Decision {
 
 pub(super) struct Judge {
     pub desk: Desk,
+    adviser: Adviser,
     pub decisions: Vec<Decision>,
     wait: Option<Wait>,
 }
@@ -45,8 +49,8 @@ struct Wait {
 }
 
 impl Judge {
-    pub fn new(desk: Desk) -> Self {
-        Self { desk, decisions: Vec::new(), wait: None }
+    pub fn new(desk: Desk, adviser: Adviser) -> Self {
+        Self { desk, adviser, decisions: Vec::new(), wait: None }
     }
 
     pub fn follow(&mut self, entry: &Entry) -> Result<(), SimError> {
@@ -59,7 +63,7 @@ impl Judge {
         }
         match entry.role {
             Role::Decision if entry.added_overrides().next().is_some() => {
-                self.decisions.extend(judge_decision(entry, &before, self.desk.state()));
+                self.decisions.extend(judge_decision(&self.adviser, entry, &before, self.desk.state()));
             }
             Role::Undo { .. } => self.forget_slip(entry),
             _ => {}
@@ -78,11 +82,11 @@ impl Judge {
         if until <= state.now() || !state.is_running() || !state.has_undecided_calls() {
             return;
         }
-        let Some(better) = best_plan(&state.snapshot()) else { return };
+        let Some(better) = self.adviser.best_plan(state) else { return };
         let due = sim::due_acceptances(state, &better, Strategy::default());
         let Some(first) = due.first() else { return };
         let Some(event) = first.events.first() else { return };
-        let Some(yours) = held_back(state, until) else { return };
+        let Some(yours) = held_back(state, until, &better) else { return };
         let loss = (yours.plan.cost - better.plan.cost).max(0.0);
 
         let is_due = |event: &String| due.iter().any(|acceptance| acceptance.events.contains(event));
@@ -91,7 +95,7 @@ impl Judge {
             decision.loss += loss;
             decision.what = left_waiting(&decision.event, decision.at, until);
             // The picture has to show the whole wait, not only its first stretch.
-            if let Some(whole_wait) = held_back(&wait.since, until) {
+            if let Some(whole_wait) = held_back(&wait.since, until, &decision.better) {
                 decision.yours = Arc::new(whole_wait);
             }
             return;
@@ -118,9 +122,12 @@ fn left_waiting(event: &str, from: Instant, until: Instant) -> String {
     format!("Left {event} waiting for {}", duration(until.since(from)))
 }
 
-fn judge_decision(entry: &Entry, before: &State, after: &State) -> Option<Decision> {
-    let better = best_plan(&before.snapshot())?;
-    let yours = best_plan(&after.snapshot())?;
+fn judge_decision(adviser: &Adviser, entry: &Entry, before: &State, after: &State) -> Option<Decision> {
+    let better = adviser.best_plan(before)?;
+    let yours = best_plan_like(&better, &after.snapshot())?;
+    if yours.objective() < better.objective() + AS_GOOD {
+        return None;
+    }
     let task = subject(entry, &yours, &better)?;
     let ground = &better.case.ground;
     let planned = &better.events[task];
@@ -153,7 +160,7 @@ fn subject(entry: &Entry, yours: &Outlook, better: &Outlook) -> Option<TaskIx> {
 }
 
 /// The best plan in which no free unit or contractor is sent before `until`.
-fn held_back(state: &State, until: Instant) -> Option<Outlook> {
+fn held_back(state: &State, until: Instant, better: &Outlook) -> Option<Outlook> {
     let mut scenario = state.snapshot();
     for unit in state.units().filter(|&unit| sim::is_free(state, unit)) {
         Arc::make_mut(&mut scenario.units[unit]).available_from = Some(until);
@@ -161,7 +168,7 @@ fn held_back(state: &State, until: Instant) -> Option<Outlook> {
     for contractor in &mut scenario.contractors {
         contractor.response_min = Minutes(contractor.response_min.0 + in_minutes(until.since(state.now())));
     }
-    best_plan(&scenario)
+    best_plan_like(better, &scenario)
 }
 
 fn main_saving(yours: &Outlook, better: &Outlook) -> String {

@@ -1,5 +1,6 @@
 //! Drills: a simulated shift with a lesson, a score and a debrief.
 
+mod adviser;
 mod attempt;
 #[cfg(test)]
 mod call_tests;
@@ -14,6 +15,7 @@ mod sketch;
 #[cfg(test)]
 mod tests;
 
+pub use adviser::Adviser;
 pub use attempt::Attempt;
 pub use calls::{PhoneCall, Ring};
 pub use debrief::Debrief;

@@ -1,4 +1,3 @@
-use super::drill::best_plan;
 use super::*;
 use crate::desk::{Acceptance, Author, Command, Desk, Entry, Gesture, Happening, Outlook, Stamp, State};
 use crate::formats::drill::{built_in_drills, parse_drill};
@@ -23,10 +22,11 @@ fn act(desk: &mut Desk, command: Command) -> Entry {
 /// Plays as the optimizer would, except where `meddle` makes another move, or holds back with an empty one.
 fn play(drill: &Drill, mut meddle: impl FnMut(&State, &Outlook) -> Option<Vec<Acceptance>>) -> Vec<Entry> {
     let mut desk = Desk::new(drill.scenario.clone());
+    let adviser = Adviser::of(drill);
     let mut entries = vec![act(&mut desk, drill.beginning())];
     while !drill.is_over(desk.state()) {
         let state = desk.state().clone();
-        let outlook = best_plan(&state.snapshot()).unwrap();
+        let outlook = adviser.best_plan(&state).unwrap();
         let accepted =
             meddle(&state, &outlook).unwrap_or_else(|| due_acceptances(&state, &outlook, Strategy::default()));
         if !accepted.is_empty() {

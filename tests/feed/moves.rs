@@ -29,14 +29,18 @@ fn a_move_is_ordered_shown_and_reported_and_outlives_a_restart() {
     assert_eq!(south(&desk)["status"], "moving");
     assert_eq!(south(&desk)["post"], post);
     let position = json!({"lat": 49.49, "lon": 8.55});
-    assert_eq!(desk.get("/orders"), json!([{"to": "south", "status": "moving", "position": position, "post": post}]));
+    assert_eq!(desk.get("/orders"), json!([]));
+    assert_eq!(
+        desk.get("/orders?moves=true"),
+        json!([{"to": "south", "status": "moving", "position": position, "post": post}])
+    );
 
     for result in ["stored", "already_known"] {
         assert_eq!(desk.send("POST /units/south/status", json!({"status": "at_post"})).1["result"], result);
     }
     assert_eq!(south(&desk)["status"], "idle");
     assert_eq!(south(&desk)["position"], position);
-    assert_eq!(desk.get("/orders"), json!([]));
+    assert_eq!(desk.get("/orders?moves=true"), json!([]));
 }
 
 #[test]

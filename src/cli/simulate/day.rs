@@ -15,7 +15,7 @@ use crate::kinds::scenario::Scenario;
 use crate::kinds::solving::Options;
 use crate::model::Instant;
 use crate::sim::replay::{self, Day, FleetChange, Role};
-use crate::sim::{Hindsight, MAX_WINDOW, Point, Report, Simulation, hindsight};
+use crate::sim::{Hindsight, Ideas, MAX_WINDOW, Point, Report, Simulation, hindsight};
 
 #[derive(Serialize)]
 struct Outcome {
@@ -90,7 +90,8 @@ pub fn play_all(arguments: &Arguments, mut day: Day) -> Result<(), Failure> {
     if day.as_played.is_some() || changed_day.is_some() {
         tell_differences(&compared);
     } else {
-        let header = ["strategy", "cost", "mean wait min", "lateness L1", "lateness L2", "unserved", "replans", "promises kept"];
+        let header =
+            ["strategy", "cost", "mean wait min", "lateness L1", "lateness L2", "unserved", "replans", "promises kept"];
         tell(markdown_table(header, outcomes.iter().map(|outcome| row(&outcome.report))));
     }
     for hindsight in outcomes.iter().filter_map(|outcome| outcome.hindsight.as_ref()) {
@@ -139,7 +140,8 @@ fn disturbances(arguments: &Arguments) -> Disturbances {
 
 fn play(arguments: &Arguments, day: &Day, run: Run, cancel: &Cancel) -> Result<Simulation, Failure> {
     let bar = progress_bar(&day.scenario, run);
-    let mut simulation = day.simulation(run.strategy, arguments.options(run))?;
+    let ideas = Ideas::without(&arguments.without_idea);
+    let mut simulation = day.simulation(run.strategy, arguments.options(run))?.with_ideas(ideas);
     let played = simulation.run(cancel, |simulation| {
         let state = simulation.desk.state();
         bar.set_position(state.jobs.iter().filter(|job| !job.is_planned()).count() as u64);

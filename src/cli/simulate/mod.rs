@@ -25,7 +25,7 @@ use crate::kinds::scenario::{Kind, Scenario};
 use crate::kinds::solving::{Method, Options};
 use crate::model::Instant;
 use crate::sim::replay::{Day, FleetChange, Hours};
-use crate::sim::{Model, Policy, SimError};
+use crate::sim::{Idea, Model, Policy, SimError};
 use crate::store;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -69,6 +69,9 @@ pub struct Arguments {
     /// Limit each re-plan by millions of steps on one thread instead, so that the day repeats exactly
     #[arg(long, value_name = "W", conflicts_with = "replan_seconds")]
     replan_work: Option<u64>,
+    /// The parts of replan's look-ahead to leave out, to measure what they gain
+    #[arg(long, value_name = "LIST", value_enum, value_delimiter = ',')]
+    without_idea: Vec<Idea>,
     /// What goes wrong
     #[arg(long, value_name = "LIST", value_enum, value_delimiter = ',')]
     disturb: Vec<Mishap>,

@@ -18,7 +18,6 @@ use crate::formats::RoadChoice;
 use crate::kinds::Kind;
 use crate::kinds::form::{Field, FormError, Reader, Sheet};
 use crate::kinds::scenario::{Contractor, Event, Scenario, Unit};
-use crate::kinds::solving::Method;
 use crate::model::{Place, UnitIx};
 use crate::protocol::{Gesture, Job, Request, Settings, Source, View};
 
@@ -41,7 +40,7 @@ enum Subject {
     Feed(PathBuf),
     History(PathBuf),
     Roads(RoadChoice),
-    Settings(Method),
+    Settings(settings::Choices),
 }
 
 impl Subject {
@@ -131,7 +130,7 @@ impl Form {
     }
 
     pub fn settings(settings: &Settings) -> Self {
-        Self::new(settings::sheet(settings), Subject::Settings(settings.method))
+        Self::new(settings::sheet(settings), Subject::Settings(settings::Choices::of(settings)))
     }
 
     /// Returns whether it stays open.
@@ -189,7 +188,7 @@ impl Form {
             ui.end_row();
         }
         match &mut self.subject {
-            Subject::Settings(method) => settings::method_row(ui, kind, method),
+            Subject::Settings(choices) => settings::choice_rows(ui, kind, choices),
             Subject::Roads(choice) => roads::vehicle_row(ui, &mut choice.profile),
             _ => {}
         }
@@ -226,7 +225,7 @@ impl Form {
             Subject::Feed(path) => Some(Request::Open(Source::Feed(path.clone(), feed::read(&reader)?))),
             Subject::History(path) => Some(Request::ImportHistory(Box::new(history::read(&reader, path)?))),
             Subject::Roads(choice) => Some(Request::OpenRoads(roads::read(&reader, choice)?)),
-            Subject::Settings(method) => Some(Request::Configure(settings::read(&reader, *method, &view.settings)?)),
+            Subject::Settings(choices) => Some(Request::Configure(settings::read(&reader, *choices, &view.settings)?)),
         })
     }
 }

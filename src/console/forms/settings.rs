@@ -17,8 +17,30 @@ pub fn sheet(settings: &Settings) -> Sheet {
     Sheet { title: "Settings".to_owned(), fields }
 }
 
-/// The one row that is chosen rather than typed.
-pub fn method_row(ui: &mut Ui, kind: Kind, chosen: &mut Method) {
+/// The settings that are chosen rather than typed.
+#[derive(Clone, Copy)]
+pub struct Choices {
+    method: Method,
+    look_ahead: bool,
+}
+
+impl Choices {
+    pub fn of(settings: &Settings) -> Self {
+        Self { method: settings.method, look_ahead: settings.look_ahead }
+    }
+}
+
+pub fn choice_rows(ui: &mut Ui, kind: Kind, choices: &mut Choices) {
+    if kind.features().runs_shifts {
+        ui.label("Look ahead");
+        ui.checkbox(&mut choices.look_ahead, "Plan for the calls to come");
+        ui.weak("keeps areas covered, and suggests moves");
+        ui.end_row();
+    }
+    method_row(ui, kind, &mut choices.method);
+}
+
+fn method_row(ui: &mut Ui, kind: Kind, chosen: &mut Method) {
     let name = ui.label("Method");
     let menu = ComboBox::from_id_salt("method").width(INPUT_WIDTH).selected_text(chosen.to_string());
     let shown = menu.show_ui(ui, |ui| {
@@ -32,13 +54,14 @@ pub fn method_row(ui: &mut Ui, kind: Kind, chosen: &mut Method) {
 }
 
 /// Whatever was not typed in stays as it is in `current`.
-pub fn read(reader: &Reader, method: Method, current: &Settings) -> Result<Settings, FormError> {
+pub fn read(reader: &Reader, choices: Choices, current: &Settings) -> Result<Settings, FormError> {
     let tile_url = current.tile_url.clone();
     Ok(Settings {
         calm_threshold: reader.number("Calm", current.calm_threshold)?,
         solve_seconds: reader.number("Solving time", current.solve_seconds)?,
         tile_url: reader.value("Map tiles", tile_url, "a URL with {z}, {x} and {y}", parse_tile_url)?,
-        method,
+        method: choices.method,
+        look_ahead: choices.look_ahead,
         ..current.clone()
     })
 }

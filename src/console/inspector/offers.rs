@@ -40,9 +40,13 @@ fn reasons(ui: &mut Ui, scene: &Scene, alternatives: &[&Alternative]) {
 }
 
 fn table(ui: &mut Ui, scene: &mut Scene, task: TaskIx, alternatives: &[&Alternative]) {
-    Grid::new("best").striped(true).min_col_width(38.0).show(ui, |ui| {
+    let looks_ahead = scene.outlook.case.lookahead.is_some();
+    Grid::new("best").striped(true).min_col_width(if looks_ahead { 28.0 } else { 38.0 }).show(ui, |ui| {
         for name in ["Instead", scene.kind().words().offer_start, "Cost"] {
             ui.weak(name);
+        }
+        if looks_ahead {
+            ui.weak("Later").on_hover_text("What the calls to come are expected to cost more. It is an estimate.");
         }
         ui.end_row();
         for other in alternatives {
@@ -50,6 +54,9 @@ fn table(ui: &mut Ui, scene: &mut Scene, task: TaskIx, alternatives: &[&Alternat
             scene.link(ui, Thing::Provider(other.provider));
             ui.label(start(scene, task, offer));
             ui.label(words::signed(offer.extra_cost));
+            if looks_ahead {
+                ui.label(format!("{:+.0}", offer.later_cost));
+            }
             ui.horizontal(|ui| buttons(ui, scene, task, other.provider));
             ui.end_row();
         }

@@ -55,9 +55,14 @@ pub fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> Str
         return wording.no_alternative.to_owned();
     };
     let other = format!("{}{}", wording.provider_prefix, ground.provider_id(*provider));
-    let extra_cost = offer.extra_cost;
+    let extra_cost = offer.in_all();
     let reason = if planned.commitment != Commitment::Suggested {
-        format!("Your choice. Moving {} to {other} would cost {}.", wording.moved, words::signed(extra_cost))
+        let cost = words::signed_with_later(offer.extra_cost, offer.later_cost);
+        format!("Your choice. Moving {} to {other} would cost {cost}.", wording.moved)
+    } else if let Some(reason) = for_later_calls(outlook, task, alternatives) {
+        return reason;
+    } else if extra_cost >= -NEGLIGIBLE && outlook.case.lookahead.is_some() {
+        format!("The best choice, with later calls counted: the next best, {other}, adds {:.1}.", extra_cost.max(0.0))
     } else if extra_cost >= -NEGLIGIBLE {
         format!("The cheapest choice: the next best, {other}, adds {:.1}.", extra_cost.max(0.0))
     } else {
@@ -73,6 +78,29 @@ pub fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> Str
     }
 }
 
+/// Why the look-ahead passes over a unit that is nearer, or cheaper for the known calls. `None` if it passes over none.
+pub fn for_later_calls(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> Option<String> {
+    let prices = &outlook.case.lookahead.as_ref()?.prices;
+    let planned_start = outlook.events[task].start?.since(outlook.scenario().now);
+    let offers = alternatives.iter().filter_map(|other| Some((other.provider.unit()?, other.offer.as_ref().ok()?)));
+    let is_passed_over = |offer: &Offer| {
+        let is_tempting = offer.extra_cost < -NEGLIGIBLE || planned_start - offer.start >= NOTABLY_SOONER;
+        is_tempting && offer.in_all() >= -NEGLIGIBLE && offer.later_cost > offer.extra_cost.max(NEGLIGIBLE)
+    };
+    let (unit, offer) = offers.filter(|(_, offer)| is_passed_over(offer)).min_by_key(|(_, offer)| offer.start)?;
+
+    let id = outlook.case.ground.unit_id(unit);
+    let lead = planned_start - offer.start;
+    let choice = if lead <= -NOTABLY_SOONER {
+        format!("{id} would cost less for now, but it would start {} later", words::duration(-lead))
+    } else {
+        let appeal = if lead >= NOTABLY_SOONER { "is nearer" } else { "would cost less for now" };
+        format!("{id} {appeal}, but {}", prices.role(unit).unwrap_or("sending it leaves the units less well placed"))
+    };
+    let (now, later) = (words::signed(offer.extra_cost), words::signed(offer.later_cost));
+    Some(format!("{choice}. With {id} the cost is {now} now, and about {later} on later calls."))
+}
+
 fn sooner_but_dearer(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> Option<String> {
     let scenario = outlook.scenario();
     if !scenario.kind.features().soft_deadlines {
@@ -81,11 +109,11 @@ fn sooner_but_dearer(outlook: &Outlook, task: TaskIx, alternatives: &[Alternativ
     let possible = alternatives.iter().filter_map(|other| Some((other.provider, other.offer.as_ref().ok()?)));
     let (provider, offer) = possible.min_by_key(|(_, offer)| offer.start)?;
     let lead = outlook.events[task].start?.since(scenario.now) - offer.start;
-    if lead < NOTABLY_SOONER || offer.extra_cost <= 0.0 {
+    if lead < NOTABLY_SOONER || offer.in_all() <= 0.0 {
         return None;
     }
     let id = outlook.case.ground.provider_id(provider);
-    Some(format!("{id} could start {} sooner, but that adds {:.1} in all.", words::duration(lead), offer.extra_cost))
+    Some(format!("{id} could start {} sooner, but that adds {:.1} in all.", words::duration(lead), offer.in_all()))
 }
 
 pub fn why_not(outlook: &Outlook, other: &Alternative) -> String {
@@ -94,7 +122,7 @@ pub fn why_not(outlook: &Outlook, other: &Alternative) -> String {
         Err(cause) => return words::sentence(cause),
     };
     let id = outlook.case.ground.provider_id(other.provider);
-    let cost = words::signed(offer.extra_cost);
+    let cost = words::signed_with_later(offer.extra_cost, offer.later_cost);
     if outlook.scenario().kind.features().depots {
         return format!("{id}: {cost} for the block");
     }

@@ -186,6 +186,7 @@ impl Instance {
             .map_or(0.0, |(start, _)| start);
         let approach = network.time(network.vehicles[unit].start, network.halts[task.get()].spot);
         Ok(Offer {
+            later_cost: 0.0,
             start: Minutes(start).seconds(),
             approach: approach.is_finite().then(|| Minutes(approach).seconds()),
             extra_cost: tour.cost - own.cost,

@@ -43,7 +43,8 @@ impl Case {
             Provider::Contractor(contractor) => {
                 let contract = self.ground.contract(contractor, task).ok_or("no road")?;
                 let giving_way = self.cost_of_a_place(solution, contractor, task);
-                (contract.start, contract.cost + giving_way.ok_or_else(|| format!("{to} is at its limit of calls"))?)
+                let cost = self.priced_by(&self.instance.network, task, contract);
+                (contract.start, cost + giving_way.ok_or_else(|| format!("{to} is at its limit of calls"))?)
             }
             Provider::Depot(_) => return Err("there are no depots".to_owned()),
         };
@@ -54,6 +55,7 @@ impl Case {
             network.traffic.arrival(vehicle.leaves, drive) - vehicle.leaves
         });
         Ok(Offer {
+            later_cost: 0.0,
             start,
             approach: approach.filter(|&drive| drive < 86_400),
             extra_cost: cost - self.share_of(solution, task),
@@ -65,7 +67,7 @@ impl Case {
         let Server::Unit(unit) = solution.server(task) else { return self.share_outside(solution, task) };
         let tour = &solution.tours()[unit];
         let rest: Vec<TaskIx> = tour.tasks.iter().copied().filter(|&other| other != task).collect();
-        self.ground.network.drive(unit, &rest, |_| {}).map_or(0.0, |(cost, _)| tour.cost - cost)
+        self.instance.network.drive(unit, &rest, |_| {}).map_or(0.0, |(cost, _)| tour.cost - cost)
     }
 
     /// The start and the added cost at the cheapest place in the unit's free tail.

@@ -36,10 +36,21 @@ impl Instance {
     /// The cheapest allowed place of the unit's break. `None` if it has none, or cannot drive the tour at all.
     #[inline]
     pub fn best_break(&self, unit: UnitIx, tasks: &[TaskIx]) -> Option<Placement> {
-        let vehicle = &self.network.vehicles[unit];
+        self.best_break_in(&self.network, unit, tasks)
+    }
+
+    /// The same at the rates of another network.
+    #[inline]
+    pub fn best_break_in(&self, network: &Network, unit: UnitIx, tasks: &[TaskIx]) -> Option<Placement> {
+        let vehicle = &network.vehicles[unit];
         let pause = vehicle.pause?;
         let latest_home = if self.is_ordered(unit, tasks) { FOREVER } else { vehicle.latest_home };
-        self.network.best_break(unit, pause, tasks, latest_home).ok()
+        network.best_break(unit, pause, tasks, latest_home).ok()
+    }
+
+    /// The same tours at this instance's costs. `None` if it does not allow them.
+    pub fn repriced(&self, solution: &Solution) -> Option<Solution> {
+        Solution::from_tasks(self, solution.tours().iter().map(|tour| &tour.tasks))
     }
 
     #[inline]

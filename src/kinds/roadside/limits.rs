@@ -92,7 +92,7 @@ impl Case {
 
     /// What the plan would save without a call that no unit serves. Another call may get its place.
     pub fn share_outside(&self, solution: &Solution, task: TaskIx) -> Cost {
-        let Some(bid) = solution.bid_taken(task) else { return self.fallbacks[task].cost };
+        let Some(bid) = solution.bid_taken(task) else { return self.instance.fallback_costs[task] };
         bid.cost + self.worth_to_others(solution, bid.quota, task)
     }
 
@@ -102,7 +102,7 @@ impl Case {
         let mut fewer = quotas.clone();
         fewer.limits[quota] -= 1;
         let competes = |other: TaskIx| other != task && solution.server(other) == Server::Outside;
-        let otherwise = |other: TaskIx| competes(other).then_some(self.fallbacks[other].cost);
+        let otherwise = |other: TaskIx| competes(other).then_some(self.instance.fallback_costs[other]);
         quotas.allot(otherwise).most_saved - fewer.allot(otherwise).most_saved
     }
 }

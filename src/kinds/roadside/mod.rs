@@ -13,6 +13,9 @@ mod kind;
 #[cfg(test)]
 mod limit_tests;
 mod limits;
+mod lookahead;
+#[cfg(test)]
+mod lookahead_tests;
 mod methods;
 mod neighbours;
 mod network;
@@ -36,5 +39,6 @@ pub use case::{Case, Ground};
 pub use generate::{LoadClass, generate};
 use instance::Instance;
 pub(super) use kind::RoadsideKind;
+pub use lookahead::{EndPrices, LookaheadPrices};
 pub use network::{Job, Vehicle};
 pub use solver::solve;

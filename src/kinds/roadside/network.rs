@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::breaks::{Pause, Placement};
+use super::lookahead::EndPrices;
 use super::scenario::RoadsideScenario;
 use crate::kinds::scenario::{Event, Lateness, Needs, Rates, Scenario, Traffic, Unit};
 use crate::model::{Breakdown, Cost, Place, Seconds, TaskIx, UnitIx, in_minutes};
@@ -182,6 +183,8 @@ pub struct Network {
     /// For each event's place and each unit's position, [`crate::travel::Travel::is_regular`]. No tow is.
     pub is_regular_task: Vec<bool>,
     pub is_regular_unit: Vec<bool>,
+    /// Only in a case that looks ahead.
+    pub end_prices: Option<EndPrices>,
 }
 
 impl Network {
@@ -228,6 +231,7 @@ impl Network {
                 .map(|call| call.destination.is_none() && travel.is_regular(call.position))
                 .collect(),
             is_regular_unit: positions.iter().map(|&position| travel.is_regular(position)).collect(),
+            end_prices: None,
         }
     }
 
@@ -248,6 +252,7 @@ impl Network {
             is_symmetric: self.is_symmetric,
             is_regular_task: tasks.iter().map(|&task| self.is_regular_task[task]).collect(),
             is_regular_unit: units.iter().map(|&unit| self.is_regular_unit[unit]).collect(),
+            end_prices: self.end_prices.as_ref().map(|prices| prices.select(units, tasks)),
         }
     }
 
@@ -286,10 +291,18 @@ impl Network {
         if leg == NO_WAY {
             return None;
         }
-        Some(match to {
-            Some(task) => vehicle.visit(&self.traffic, free_at, leg, &self.jobs[task]),
-            None => vehicle.homecoming(&self.traffic, free_at, leg),
-        })
+        if let Some(task) = to {
+            return Some(vehicle.visit(&self.traffic, free_at, leg, &self.jobs[task]));
+        }
+        let mut homecoming = vehicle.homecoming(&self.traffic, free_at, leg);
+        homecoming.costs.driving += self.end_price(unit, from);
+        Some(homecoming)
+    }
+
+    /// What the way home costs more after this last stop.
+    #[inline(always)]
+    pub fn end_price(&self, unit: UnitIx, last: Option<TaskIx>) -> Cost {
+        self.end_prices.as_ref().map_or(0.0, |prices| prices.get(unit, last))
     }
 
     /// A step that also checks whether the unit can serve the event.

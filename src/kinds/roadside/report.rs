@@ -17,7 +17,7 @@ pub fn tour(case: &Case, unit: UnitIx, tasks: &[TaskIx]) -> Tour {
     let ground = &case.ground;
     let (now, vehicle) = (ground.roadside.now, &ground.network.vehicles[unit]);
     let (mut visits, mut breakdown) = (Vec::<Visit>::new(), Breakdown::default());
-    let placement = case.instance.best_break(unit, tasks);
+    let placement = case.instance.best_break_in(&ground.network, unit, tasks);
     let driven = ground.network.drive_with(unit, tasks, placement, |visit| visits.push(*visit));
     visits.iter().for_each(|visit| breakdown += visit.costs);
     let home = driven.map_or(vehicle.leaves, |(_, home)| home);

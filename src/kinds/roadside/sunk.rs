@@ -66,7 +66,7 @@ impl<'a> Reduced<'a> {
 
         let neighbours = Arc::new(Neighbours::new(instance.task_count()));
         let instance = Instance { network: Arc::new(network), neighbours, fallback_costs, quotas, ..instance.clone() };
-        let skeleton = priced_by(&instance, &whole.skeleton)?;
+        let skeleton = instance.repriced(&whole.skeleton)?;
         let repriced = Mutex::new([Arc::new(skeleton.clone()), Arc::new(whole.skeleton.clone())]);
         let case = whole.with_instance(instance, skeleton);
         Some(Self { whole, case, sunk_lateness, sunk_cost, repriced })
@@ -95,15 +95,11 @@ impl<'a> Reduced<'a> {
     fn repriced(&self, solution: &Arc<Solution>) -> Arc<Solution> {
         let [reduced, whole] = &mut *self.repriced.lock().unwrap_or_else(PoisonError::into_inner);
         if !Arc::ptr_eq(reduced, solution) {
-            *whole = Arc::new(priced_by(&self.whole.instance, solution).expect("both cases allow the same tours"));
+            *whole = Arc::new(self.whole.instance.repriced(solution).expect("both cases allow the same tours"));
             *reduced = solution.clone();
         }
         whole.clone()
     }
-}
-
-fn priced_by(instance: &Instance, solution: &Solution) -> Option<Solution> {
-    Solution::from_tasks(instance, solution.tours().iter().map(|tour| &tour.tasks))
 }
 
 fn is_call_overdue(job: &Job) -> bool {

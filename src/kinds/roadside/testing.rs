@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Case, Ground};
+use super::{Case, EndPrices, Ground, LookaheadPrices};
 use crate::engine::{Column, Restrictions, Sequential};
 use crate::kinds::scenario::{BreakWindow, Contractor, Lateness, RateChanges, RushHour, Tow};
 use crate::kinds::scenario::{Event, Scenario, Unit};
@@ -141,6 +141,19 @@ pub fn awkward_limited_case(seed: u64, events: usize, units: usize) -> Case {
         }
         scenario
     })
+}
+
+/// Prices that have nothing to do with the places, so that a stop can make a tour far cheaper.
+pub fn random_prices(rng: &mut fastrand::Rng, events: usize, units: usize) -> LookaheadPrices {
+    let scale = pick(rng, &[5.0, 50.0, 500.0]);
+    let mut prices = |count: usize| (0..count).map(|_| scale * rng.f64()).collect::<Vec<Cost>>();
+    LookaheadPrices {
+        ends: Some(EndPrices::new((0..units).map(|_| prices(events + 1)).collect())),
+        deferrals: prices(events),
+        per_late_min: pick(rng, &[0.0, 1.5]),
+        per_busy_min: pick(rng, &[0.0, 0.4]),
+        roles: Vec::new(),
+    }
 }
 
 fn random_case(seed: u64, random_scenario: impl Fn(&mut fastrand::Rng) -> Scenario) -> Case {

@@ -73,6 +73,14 @@ pub struct Offer {
     pub approach: Option<Seconds>,
     /// The change in the plan's cost if this event moves, and nothing else that need not.
     pub extra_cost: Cost,
+    /// What a look-ahead expects that to add to the cost of the calls to come.
+    pub later_cost: Cost,
+}
+
+impl Offer {
+    pub fn in_all(&self) -> Cost {
+        self.extra_cost + self.later_cost
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

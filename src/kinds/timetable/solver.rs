@@ -144,6 +144,7 @@ impl Planning for Case {
             let moved = house(&graph, blocks.iter().map(|block| block.trips.clone()).collect())
                 .ok_or_else(|| format!("{id} has no vehicle to spare for this block"))?;
             Ok(Offer {
+                later_cost: 0.0,
                 start: ground.deadheads.times[trip][0],
                 approach: None,
                 extra_cost: graph.total(&moved) * graph.tick - solution.cost(),

@@ -27,7 +27,10 @@ pub struct FeedContext<'a> {
     pub store: &'a Store,
     pub outlook: &'a Arc<Outlook>,
     pub moves: &'a [MoveSuggestion],
+    /// At the scenario's own rates.
     pub lower_bound: Option<Cost>,
+    /// For the outlook's objective.
+    pub objective_bound: Option<Cost>,
     pub forecast: Option<&'a Arc<Forecast>>,
     /// The shift's clock.
     pub clock: Instant,

@@ -42,7 +42,11 @@ pub fn read(context: &FeedContext, state: &State, query: &FeedQuery) -> Result<F
             let missing = || Rejection::Unknown("This shift has no forecast.".to_owned());
             FeedResponse::Forecast(context.forecast.ok_or_else(missing)?.clone())
         }
-        FeedQuery::Plan => FeedResponse::Plan { outlook: context.outlook.clone(), lower_bound: context.lower_bound },
+        FeedQuery::Plan => FeedResponse::Plan {
+            outlook: context.outlook.clone(),
+            lower_bound: context.lower_bound,
+            objective_bound: context.objective_bound,
+        },
         FeedQuery::Times => FeedResponse::unavailable("Only the office's reviewer compares times.".to_owned()),
     })
 }

@@ -74,6 +74,7 @@ impl Shift {
             outlook,
             moves: &self.moves,
             lower_bound: None,
+            objective_bound: None,
             forecast: None,
             clock: *clock,
             wall: clock.plus(self.wall_lead),

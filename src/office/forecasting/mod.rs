@@ -152,6 +152,7 @@ impl Coordinator {
         if update.opening == self.publisher.openings && self.workspace.session.is_none() {
             self.forecaster.history = update.history;
             self.forecaster.refresh(&self.shift);
+            self.replan_for_the_lookahead();
         }
         self.publish();
         for notice in update.notices {

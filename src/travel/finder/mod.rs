@@ -27,6 +27,7 @@ const MAX_LETTERS: usize = 200;
 const FAR_WORSE: Cost = 8;
 /// Coordinates farther than this from every town's centre are not said to be near one.
 const NEAR_TOWN_METRES: f64 = 10_000.0;
+const NEAR_STREET_METRES: f64 = 1000.0;
 
 /// A place that the text may mean.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,6 +59,16 @@ pub fn find(text: &str, map: Option<&RoadMap>, near: Option<Place>, limit: usize
         }
     }
     Vec::new()
+}
+
+/// The street whose middle is nearest, with its town: enough to tell a driver where to wait. `None` if none is near.
+pub fn street_near(place: Place, map: &RoadMap) -> Option<String> {
+    let gazetteer = &map.gazetteer;
+    let ruler = Ruler::at(Spot::nearest(place));
+    let street = gazetteer.streets.iter().min_by_key(|street| ruler.metres_to(street.spot) as u32)?;
+    let name = &gazetteer.street_index.name(street.name).text;
+    let label = street.area.map_or_else(|| name.to_string(), |area| format!("{name}, {}", gazetteer.full_name(area)));
+    (ruler.metres_to(street.spot) <= NEAR_STREET_METRES).then_some(label)
 }
 
 fn point_hit(place: Place, gazetteer: Option<&Gazetteer>) -> Hit {

@@ -197,7 +197,8 @@ fn reaches(
                 (reach.earliest, reach.latest) = (reach.earliest.min(first), reach.latest.max(last));
                 reach.pace = reach.pace.min(pace);
                 if homeward[task] != NO_WAY {
-                    reach.home_cost = reach.home_cost.min(vehicle.rates.drive_per_min * in_minutes(home));
+                    let driving = vehicle.rates.drive_per_min * in_minutes(home);
+                    reach.home_cost = reach.home_cost.min(driving + network.end_price(source.unit, Some(task)));
                     reach.overtime_from = reach.overtime_from.max(vehicle.shift_end - home - duration);
                 }
             }

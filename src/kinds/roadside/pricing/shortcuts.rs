@@ -68,6 +68,11 @@ impl Shortcuts {
                 return None;
             }
         }
+        if let Some(prices) = &network.end_prices {
+            for (allowance, rise) in allowances.iter_mut().zip(prices.largest_rises(network.jobs.len())) {
+                *allowance += rise;
+            }
+        }
         Some(Self { direct_is_quickest: !allowances.contains(&Cost::INFINITY), allowances, least_delays })
     }
 

@@ -8,7 +8,7 @@ use super::Shortcuts;
 use super::shortcuts::latest_start_before_break;
 use crate::engine::*;
 use crate::kinds::roadside::Case;
-use crate::kinds::roadside::testing::{all_tours, awkward_case, awkward_field_case};
+use crate::kinds::roadside::testing::{all_tours, awkward_case, awkward_field_case, random_prices};
 use crate::kinds::testing::seeded;
 use crate::model::{Cost, TaskIx, UnitIx};
 
@@ -60,9 +60,19 @@ fn values(case: &Case, restrictions: &Restrictions, duals: &Duals, unit: UnitIx)
     least
 }
 
+/// Every other case gets a look-ahead's prices.
+fn at_times_looking_ahead(case: Case, seed: u64) -> Case {
+    if seed.is_multiple_of(2) {
+        return case;
+    }
+    let rng = &mut fastrand::Rng::with_seed(seed.rotate_left(7));
+    case.looking_ahead(&random_prices(rng, case.instance.task_count(), case.instance.unit_count()))
+}
+
 fn setting(seed: u64) -> (Case, Restrictions, Duals) {
     let random_case = if seed.is_multiple_of(3) { awkward_case } else { awkward_field_case };
-    let (case, mut rng) = (random_case(seed, TASKS, UNITS), fastrand::Rng::with_seed(!seed));
+    let case = at_times_looking_ahead(random_case(seed, TASKS, UNITS), seed);
+    let mut rng = fastrand::Rng::with_seed(!seed);
     let (restrictions, duals) = (random_node(&case, &mut rng), random_duals(&mut rng));
     (case, restrictions, duals)
 }
@@ -80,11 +90,11 @@ fn priced_on_one_and_two_threads(case: &Case, request: &PricingRequest) -> Vec<(
 }
 
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded(900))]
 
     #[test]
     fn leaving_out_an_event_costs_no_more_than_its_allowance(seed: u64) {
-        let case = awkward_field_case(seed, 4, 2);
+        let case = at_times_looking_ahead(awkward_field_case(seed, 4, 2), seed);
         let (instance, network) = (&case.instance, &case.instance.network);
         let shortcuts = Shortcuts::of(instance, &Budget::unlimited()).unwrap();
         for Column { unit, tasks, cost, .. } in network.units().flat_map(|unit| all_tours(instance, instance.restrictions(), unit)) {

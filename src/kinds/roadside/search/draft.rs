@@ -320,7 +320,9 @@ impl<'a> Draft<'a> {
             self.measure_gaps(unit);
         }
         let onward = network.between.row(task.get());
-        let leeway = self.break_leeway(unit) + network.rush_risk(unit) * job.handling() as Cost;
+        // A new last stop may save the price of the tour's end.
+        let end_price = network.end_price(unit, self.tour(unit).last().copied());
+        let leeway = self.break_leeway(unit) + network.rush_risk(unit) * job.handling() as Cost + end_price;
         // Waiting that the stop would fill is a saving that the estimate below does not see; so is a rush hour avoided.
         let has_estimate = block.len() == 1 && vehicle.rates.wait_per_min == 0.0 && !network.has_rush();
         let towing = vehicle.drive_time(job.tow);
