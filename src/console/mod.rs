@@ -64,6 +64,8 @@ pub fn run(connect: impl FnOnce(Wake) -> Connection, launch: Launch) -> Result<(
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("tourdesk")
         .with_inner_size(WINDOW_SIZE)
+        // On a screen of just that size, the title bar would push the charts' time axis off it.
+        .with_maximized(true)
         .with_min_inner_size([1000.0, 620.0]);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     eframe::run_native(

@@ -113,10 +113,13 @@ pub fn solved_with(case: &Case, options: &Options, earlier: Option<(&Proposal, O
         observer: &observer,
     });
     assert_eq!(ending.failure, None);
-    let plan = case.finished(case.plan(&ending.incumbent.solution), ending.incumbent.lower_bound, 0.0);
+    // A look-ahead's prices are in the solver's cost and bound, but not in the plan's.
+    let is_priced = case.lookahead.is_some();
+    let bound = ending.incumbent.lower_bound.filter(|_| !is_priced);
+    let plan = case.finished(case.plan(&ending.incumbent.solution), bound, 0.0);
     assert_eq!(case.check(&(&plan).into()).violations, [""; 0], "{}", options.method);
     assert!(
-        (plan.cost - ending.incumbent.solution.cost()).abs() < 1e-5 + 1e-13 * plan.cost,
+        is_priced || (plan.cost - ending.incumbent.solution.cost()).abs() < 1e-5 + 1e-13 * plan.cost,
         "{} is not {}",
         plan.cost,
         ending.incumbent.solution.cost()

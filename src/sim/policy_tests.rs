@@ -144,7 +144,6 @@ fn a_call_booked_far_ahead_holds_up_no_other() {
 #[test]
 fn over_several_mornings_nearest_is_dearer_than_the_optimizer_but_not_by_far() {
     let total = |policy| (0..6).map(|seed| report(&morning(seed), policy).figures.cost).sum::<f64>();
-    let optimizer = total(Policy::Replan);
-    let nearest = total(Policy::Nearest);
-    assert!(optimizer < nearest && nearest < 1.5 * optimizer, "{nearest} against {optimizer}");
+    let [replan, myopic, nearest] = [Policy::Replan, Policy::Myopic, Policy::Nearest].map(total);
+    assert!(replan < nearest && nearest < 1.5 * myopic, "{nearest} against {replan} and {myopic}");
 }

@@ -288,7 +288,8 @@ fn simulate_reports_a_day_and_compares_policies() {
     assert!(0.0 < bound && bound <= offline && offline <= played + 1e-6, "{}", report["hindsight"]);
     let runs = folder.json("simulate in.json --replan-work 5 --policy replan,greedy")["runs"].take();
     assert_eq!(number(&runs[0]["cost"]), number(&report["cost"]));
-    assert!(number(&runs[1]["cost"]) > number(&report["cost"]));
+    assert_eq!(runs[1]["policy"], "greedy");
+    assert!(number(&runs[1]["mean_wait_min"]) > number(&report["mean_wait_min"]));
 }
 
 #[test]

@@ -3,9 +3,7 @@
 use serde_json::json;
 
 use super::*;
-use crate::formats::sheets::HistoryTable;
 use crate::model::is_optimal;
-use crate::protocol::Request;
 
 impl Bench {
     /// One unit is in the north and two are in the south. The north has had calls, and the open one lies between.
@@ -19,7 +17,7 @@ impl Bench {
             "format": "tourdesk-scenario/1", "kind": "roadside", "name": "Two towns", "now": time(0),
             "travel": {"kind": "crow", "speed_kmh": 52}, "lateness": {"per_min": 0.1, "per_min2": 0.05},
             "units": [unit("U1", 49.6), unit("U2", 49.42), unit("U3", 49.41), unit("U4", 49.4)],
-            "events": [{"id": "C1", "position": place(49.515), "release": time(0), "deadline": time(15), "service_min": 20}],
+            "events": [{"id": "C1", "position": place(49.52), "release": time(0), "deadline": time(15), "service_min": 20}],
         });
         let mut table = "call_time,lat,lon\n".to_owned();
         for number in 1..1000 {
@@ -32,8 +30,10 @@ impl Bench {
         let mut bench = Self::launch(folder, Some(file), None, Worker::spawn);
         bench.menu("Shift", "Go live");
         bench.sees("Live shift");
-        let import = Request::ImportHistory(Box::new(HistoryTable { path: history, ..HistoryTable::default() }));
-        assert!(bench.console().connection.send(import).is_ok());
+        bench.menu("File", "Import past calls…");
+        bench.enter(history.to_str().unwrap());
+        bench.sees("Import the past calls of history.csv");
+        bench.key(Key::Enter);
         bench.until("the plan looks ahead", |bench| bench.view().outlook().case.lookahead.is_some());
         bench.settle();
         bench

@@ -138,6 +138,7 @@ impl Case {
         }
     }
 
+    #[cfg(test)]
     pub fn whole_scenario(&self) -> Scenario {
         Scenario { overrides: self.overrides.clone(), ..self.scenario().clone() }
     }

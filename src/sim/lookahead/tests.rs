@@ -62,8 +62,9 @@ fn past_calls() -> Vec<PastCall> {
     calls.into_iter().map(|(time, place)| PastCall::new(time, place)).collect()
 }
 
+/// No unit is based in the north.
 fn afternoon(seed: u64) -> Scenario {
-    let mut scenario = office(&[NORTH, SOUTH, SOUTH, SOUTH - 0.1]);
+    let mut scenario = office(&[SOUTH, SOUTH, SOUTH, SOUTH - 0.1]);
     for (number, (release, place)) in random_calls(seed, noon(), noon().plus(7 * HOUR)).into_iter().enumerate() {
         scenario.events.push(call(&format!("E{number}"), place, release));
     }
@@ -156,7 +157,7 @@ fn one_of_several_units_in_the_south_is_moved_to_the_north() {
     let (_, moves) = advice(&scenario, past_calls(), Ideas::default());
     assert!((1..=2).contains(&moves.len()), "{moves:?}");
     assert!(moves.iter().all(|it| it.post.name == "Station" && it.saving > 0.0));
-    assert!(moves[0].reason.starts_with("A call in the north would wait"), "{}", moves[0].reason);
+    assert!(moves[0].reason.starts_with("Cuts the wait in the north from"), "{}", moves[0].reason);
     assert_eq!(advice(&scenario, past_calls(), Ideas::without(&[Idea::Moves])).1, []);
 }
 

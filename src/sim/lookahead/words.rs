@@ -123,7 +123,7 @@ pub fn post(scenario: &Scenario, regions: &Regions, place: Place) -> Post {
         return Post { name, place };
     }
     let [first, second] = place.coordinates();
-    Post { name: format!("the {} ({first:.3}, {second:.3})", regions.name(place)), place }
+    Post { name: format!("{first:.3}, {second:.3} ({})", regions.name(place)), place }
 }
 
 /// `before` has the unit where it stands, and `moved` is the same unit on its move.
@@ -148,6 +148,7 @@ fn shorter_waits(demand: &Demand, regions: &Regions, before: &[Standby], moved: 
     let region = regions.with_most(&gains)?;
     let [now, then] = [now, then].map(|waits| regions.mean(region, &demand.shares, &waits));
     let skilled = with_skills(class, before);
+    let for_whom = if skilled.is_empty() { skilled } else { format!(" for a unit{skilled}") };
     (now - then >= NOTABLE_MINUTES)
-        .then(|| format!("A call in the {region} would wait {then:.0} min for a unit{skilled}, and not {now:.0}."))
+        .then(|| format!("Cuts the wait{for_whom} in the {region} from {now:.0} to {then:.0} min."))
 }
