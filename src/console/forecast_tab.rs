@@ -55,7 +55,8 @@ fn summary(ui: &mut Ui, scene: &Scene, forecast: &Forecast) {
     for omission in forecast.basis.omissions() {
         ui.weak(omission);
     }
-    if let Some(table) = &scene.view.history_table {
+    // A drill has its own past calls.
+    if let Some(table) = scene.view.history_table.as_ref().filter(|_| scene.view.session.is_none()) {
         let title = format!("{} has {}", table.file, count_of(table.calls, "call"));
         egui::CollapsingHeader::new(title).id_salt("notes on the table").show(ui, |ui| {
             for note in &table.notes {
@@ -71,7 +72,7 @@ fn is_short(hour: &HourLoad) -> bool {
 
 fn shortage_in_words(hours: &[HourLoad]) -> String {
     match hours.iter().find(|hour| is_short(hour)) {
-        None => format!("The units on duty are enough for the next {} hours.", hours.len()),
+        None => format!("On average, the calls of the next {} hours need fewer units than are on duty.", hours.len()),
         Some(hour) if hour.units_on_duty == 0.0 => format!("From {} no unit is on duty.", hour.from.clock()),
         Some(hour) => format!("Short of units from {}: {}.", hour.from.clock(), need_in_words(hour)),
     }

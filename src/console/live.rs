@@ -2,11 +2,11 @@
 
 use clap::ValueEnum;
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Button, ComboBox, PopupCloseBehavior, RichText, Ui};
+use egui::{Button, Checkbox, ComboBox, PopupCloseBehavior, RichText, Ui};
 
 use super::action::Action;
 use super::focus::Scene;
-use crate::protocol::{Help, Model, Pace, Policy, Request, Strategy};
+use crate::protocol::{Help, Model, Pace, Policy, Request, Settings, Strategy};
 
 const SPEEDS: [f64; 9] = [1.0, 2.0, 5.0, 10.0, 20.0, 60.0, 120.0, 300.0, 600.0];
 
@@ -88,7 +88,18 @@ fn choose<T: ValueEnum + PartialEq + Copy>(ui: &mut Ui, title: &str, chosen: &mu
     }
 }
 
+/// The same switch as in the settings.
+fn look_ahead_switch(ui: &mut Ui, scene: &mut Scene) {
+    let mut look_ahead = scene.view.settings.look_ahead;
+    let switch = ui.add_enabled(scene.view.strategy.looks_ahead(), Checkbox::new(&mut look_ahead, "Look ahead"));
+    let switch = switch.on_hover_text("Keeps areas covered, and suggests moves. Without it, replan is myopic.");
+    if switch.on_disabled_hover_text("Only replan looks ahead.").changed() {
+        scene.send(Request::Configure(Settings { look_ahead, ..scene.view.settings.clone() }));
+    }
+}
+
 fn options(ui: &mut Ui, scene: &mut Scene) {
+    look_ahead_switch(ui, scene);
     let Strategy { mut policy, mut model } = scene.view.strategy;
     choose::<Policy>(ui, "Policy", &mut policy);
     choose::<Model>(ui, "Model", &mut model);

@@ -31,7 +31,8 @@ pub struct OfficeForm {
     drive_factor: f64,
     problems: Vec<ProblemRow>,
     rush_hours: Vec<RushRow>,
-    pub waiting_places: WaitingPlaces,
+    waiting_places: WaitingPlaces,
+    pub shows_only_waiting_places: bool,
     error: Option<FormError>,
 }
 
@@ -139,6 +140,7 @@ impl OfficeForm {
             problems: scenario.problems().into_iter().map(ProblemRow::of).collect(),
             rush_hours: scenario.office.traffic_profile.iter().map(RushRow::of).collect(),
             waiting_places: WaitingPlaces::new(scenario, near),
+            shows_only_waiting_places: false,
             error: None,
         }
     }
@@ -154,10 +156,12 @@ impl OfficeForm {
             ui.set_width(620.0);
             let height = context.content_rect().height() - 160.0;
             ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-                self.show_problems(ui);
-                ui.add_space(10.0);
-                self.show_traffic(ui);
-                ui.add_space(10.0);
+                if !self.shows_only_waiting_places {
+                    self.show_problems(ui);
+                    ui.add_space(10.0);
+                    self.show_traffic(ui);
+                    ui.add_space(10.0);
+                }
                 self.waiting_places.show(ui, scene);
             });
             if let Some(error) = &self.error {

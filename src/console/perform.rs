@@ -52,7 +52,7 @@ impl Panels {
             NewEvent => self.open_new_event(scene, None, None),
             Office | WaitingPlaces => {
                 let mut form = OfficeForm::new(scene.view.scenario(), self.map.centre());
-                form.waiting_places.wants_attention = action == WaitingPlaces;
+                form.shows_only_waiting_places = action == WaitingPlaces;
                 scene.focus.pointing = None;
                 scene.focus.pointed_post = None;
                 self.dialog = Some(Dialog::Office(Box::new(form)));

@@ -161,7 +161,7 @@ fn quality(ui: &mut Ui, scene: &mut Scene) {
         format!(
             "This plan costs {:.2}. The optimizer looks ahead: it also prices what a plan leaves for the calls to \
              come, which is an estimate. With those prices the plan comes to {cost:.2}, and it is proved that no \
-             plan{scope} comes to less than {bound:.2}.\nThe settings can turn the look-ahead off.",
+             plan{scope} comes to less than {bound:.2}.\nThe Policy menu can turn the look-ahead off.",
             view.outlook().plan.cost
         )
     });
@@ -174,8 +174,11 @@ fn quality(ui: &mut Ui, scene: &mut Scene) {
             best.cost
         );
     }
+    let will_look_ahead =
+        !looks_ahead && view.settings.look_ahead && view.strategy.looks_ahead() && scene.state.is_running();
+    let note = if will_look_ahead { "; looks ahead from the next call" } else { "" };
     let text = RichText::new(format!(
-        "{} {}{}{scope}",
+        "{} {}{}{scope}{note}",
         if view.is_solving { "◐" } else { "●" },
         if looks_ahead { "Looking ahead: " } else { "" },
         gap_in_words(cost, view.lower_bound)

@@ -22,7 +22,7 @@ pub struct WaitingPlaces {
     /// Of two hits that fit equally well, the one nearer to here comes first.
     near: Place,
     /// Whether the form is to scroll down to this part.
-    pub wants_attention: bool,
+    wants_attention: bool,
 }
 
 fn empty_search() -> PlaceField {
@@ -63,8 +63,11 @@ impl WaitingPlaces {
 
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         ui.heading("Waiting places");
-        ui.weak("Places where an idle unit can be sent to wait for its next call.");
-        let field = self.search.show(ui, scene, self.near, &WORDING);
+        ui.weak("Where an idle unit can be sent to wait for its next call.");
+        ui.weak("Once you name any, moves are suggested only to these, so name some in each part of your area.");
+        let has_streets = scene.view.scenario().travel.road_map().is_some();
+        let hint = if has_streets { WORDING.hint } else { "coordinates or a map link; streets need a road map" };
+        let field = self.search.show(ui, scene, self.near, &Wording { hint, ..WORDING });
         let mut adds = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         ui.horizontal(|ui| {
             adds |= ui.add_enabled(self.search.hit().is_some(), Button::new("Add this place")).clicked();

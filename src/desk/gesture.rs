@@ -233,8 +233,13 @@ impl State {
                 let terms = patch.applied_to("The rates", &self.scenario.terms())?;
                 self.scenario.set_terms(terms);
                 let is_about_the_office = |field: &str| field.starts_with("/office") || field == "/rush_hours";
-                let subject =
-                    if patch.fields().all(is_about_the_office) { "the office's settings" } else { "the rates" };
+                let subject = if patch.fields().all(|field| field.starts_with("/office/waiting_places")) {
+                    "the waiting places"
+                } else if patch.fields().all(is_about_the_office) {
+                    "the office's settings"
+                } else {
+                    "the rates"
+                };
                 Ok(format!("Change {subject}"))
             }
             Gesture::Several(gestures) => {

@@ -36,7 +36,7 @@ impl Basis {
             (RateSource::History, _, 0) => format!("The forecast rests on {past}."),
             (RateSource::History, ..) => format!("The forecast rests on {past}, and on {recent}."),
             (RateSource::Roster, 0, 0) => {
-                "With no calls yet, the forecast is a guess from the units' homes and hours.".to_owned()
+                "Until a call comes in, the forecast is a guess from the units' homes and hours.".to_owned()
             }
             (RateSource::Roster, 0, _) => {
                 format!("With no history, the forecast rests on {recent} and on the units' hours.")

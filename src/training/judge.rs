@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::adviser::{Adviser, best_plan_like};
 use crate::desk::{Author, Desk, Entry, Outlook, Role, State};
-use crate::model::{Cost, Instant, Minutes, Seconds, TaskIx, duration, in_minutes};
+use crate::model::{Cost, Instant, Minutes, Seconds, TaskIx, UnitIx, duration, in_minutes};
 use crate::sim::{self, SimError, Strategy};
 
 /// A decision that is undone this soon was a slip of the hand.
@@ -28,6 +28,8 @@ pub struct Decision {
     pub loss: Cost,
     /// The event that it was about.
     pub event: String,
+    /// Whether it was to do nothing, so that `yours` is only the best that could still follow.
+    pub is_wait: bool,
     /// The best plan after the decision, and the best plan without it.
     pub yours: Arc<Outlook>,
     pub better: Arc<Outlook>,
@@ -86,7 +88,7 @@ impl Judge {
         let due = sim::due_acceptances(state, &better, Strategy::default());
         let Some(first) = due.first() else { return };
         let Some(event) = first.events.first() else { return };
-        let Some(yours) = held_back(state, until, &better) else { return };
+        let Some(yours) = held_back(state, until, &better, sim::is_free) else { return };
         let loss = (yours.plan.cost - better.plan.cost).max(0.0);
 
         let is_due = |event: &String| due.iter().any(|acceptance| acceptance.events.contains(event));
@@ -94,8 +96,9 @@ impl Judge {
             let decision = &mut self.decisions[wait.decision];
             decision.loss += loss;
             decision.what = left_waiting(&decision.event, decision.at, until);
-            // The picture has to show the whole wait, not only its first stretch.
-            if let Some(whole_wait) = held_back(&wait.since, until, &decision.better) {
+            // The picture has to show the whole wait, in which the units that finished a job stood still too.
+            let has_no_orders = |state: &State, unit: UnitIx| state.orders(unit).is_empty();
+            if let Some(whole_wait) = held_back(&wait.since, until, &decision.better, has_no_orders) {
                 decision.yours = Arc::new(whole_wait);
             }
             return;
@@ -112,6 +115,7 @@ impl Judge {
             ),
             loss,
             event: event.clone(),
+            is_wait: true,
             yours: Arc::new(yours),
             better: Arc::new(better),
         });
@@ -145,6 +149,7 @@ fn judge_decision(adviser: &Adviser, entry: &Entry, before: &State, after: &Stat
         why: format!("{advice}, and {}.", main_saving(&yours, &better)),
         loss: yours.plan.cost - better.plan.cost,
         event,
+        is_wait: false,
         yours: Arc::new(yours),
         better: Arc::new(better),
     })
@@ -159,11 +164,12 @@ fn subject(entry: &Entry, yours: &Outlook, better: &Outlook) -> Option<TaskIx> {
     named.find_map(|id| ground.task(id)).or_else(|| ground.tasks().find(has_moved))
 }
 
-/// The best plan in which no free unit or contractor is sent before `until`.
-fn held_back(state: &State, until: Instant, better: &Outlook) -> Option<Outlook> {
+/// The best plan in which no held unit and no contractor is sent before `until`.
+fn held_back(state: &State, until: Instant, better: &Outlook, is_held: fn(&State, UnitIx) -> bool) -> Option<Outlook> {
     let mut scenario = state.snapshot();
-    for unit in state.units().filter(|&unit| sim::is_free(state, unit)) {
-        Arc::make_mut(&mut scenario.units[unit]).available_from = Some(until);
+    for unit in state.units().filter(|&unit| is_held(state, unit)) {
+        let details = Arc::make_mut(&mut scenario.units[unit]);
+        details.available_from = details.available_from.max(Some(until));
     }
     for contractor in &mut scenario.contractors {
         contractor.response_min = Minutes(contractor.response_min.0 + in_minutes(until.since(state.now())));

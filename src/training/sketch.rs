@@ -27,7 +27,8 @@ impl Decision {
 
     /// For yours and the better one, who reaches the event and when: the two may differ in nothing else.
     pub fn captions(&self) -> [String; 2] {
-        [("Yours", &self.yours), ("The better one", &self.better)].map(|(title, outlook)| {
+        let yours = if self.is_wait { "After your wait, at best" } else { "Yours" };
+        [(yours, &self.yours), ("The better one", &self.better)].map(|(title, outlook)| {
             let (ground, event) = (&outlook.case.ground, &self.event);
             match ground.task(event).and_then(|task| outlook.events[task].provider.zip(outlook.events[task].start)) {
                 Some((provider, start)) => {

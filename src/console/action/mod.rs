@@ -153,7 +153,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
             &[NewEvent, PlaceEvent, Edit, Flip, CancelEvent],
             &[NewUnit, LogOn, LogOff],
             &[NewContractor, RemoveContractor],
-            &[Rates, Office, WaitingPlaces, Times],
+            &[Rates, Office, WaitingPlaces],
         ],
     ),
     (
@@ -174,7 +174,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
             &[NextStatus, MoreTime, Break],
             &OUTCOMES,
             &[Acknowledge, AcknowledgeAll],
-            &[CompareDays],
+            &[CompareDays, Times],
         ],
     ),
     ("Training", &[&[Training, Hint, EndDrill, ExportDebrief], &[BreakDown, Jam, SaveDrill], &[Tour, Present]]),

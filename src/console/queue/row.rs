@@ -166,8 +166,9 @@ fn describe_move(ui: &mut Ui, scene: &Scene, suggestion: &MoveSuggestion) {
     if !moves::suggested(scene).any(|current| current.unit == suggestion.unit && current.post == suggestion.post) {
         mark_as_outdated(ui, scene);
     }
-    ui.add(Label::new(format!("→ wait at {}", suggestion.post.name)).truncate());
+    // The name comes last, since whatever follows a label that is cut short widens the panel.
     ui.weak(words::duration(suggestion.drive));
+    ui.add(Label::new(format!("→ wait at {}", suggestion.post.name)).truncate());
 }
 
 fn mark_as_outdated(ui: &mut Ui, scene: &Scene) {

@@ -112,7 +112,7 @@ fn figures(ui: &mut Ui, scene: &Scene) {
             ("Longest wait", minutes(figures.longest_wait_min)),
             ("Contractors", format!("{:.0}", figures.breakdown.contractor_fees)),
         ],
-        [("Calls per unit", format!("{:.1}", figures.load_ratio)), ("Cost so far", format!("{:.0}", figures.cost))],
+        [("Open per unit", format!("{:.1}", figures.load_ratio)), ("Cost so far", format!("{:.0}", figures.cost))],
     ];
     Grid::new("shift").spacing([10.0, 4.0]).min_col_width(52.0).show(ui, |ui| {
         for row in rows {

@@ -75,6 +75,9 @@ fn summary(ui: &mut Ui, scene: &Scene, day: &ReplayedDay) {
     if let Some(main) = sentences.first() {
         ui.label(RichText::new(main).color(scene.palette.accent));
     }
+    if runs.iter().any(|run| run.is_unfinished()) {
+        ui.colored_label(scene.palette.warning, "The first row is only the day so far, and the others are all of it.");
+    }
     Grid::new("replays").striped(true).spacing([12.0, 2.0]).show(ui, |ui| {
         ui.weak(day_in_words(day.date)).on_hover_text(format!("Calls: {}", day.calls));
         for name in Run::COLUMNS {
@@ -84,7 +87,7 @@ fn summary(ui: &mut Ui, scene: &Scene, day: &ReplayedDay) {
         for (number, run) in runs.iter().enumerate() {
             ui.label(RichText::new(run.label()).color(scene.palette.series(number)));
             for cell in run.cells() {
-                ui.label(cell);
+                ui.label(if run.is_unfinished() { RichText::new(cell).weak() } else { RichText::new(cell) });
             }
             ui.end_row();
         }

@@ -67,4 +67,8 @@ fn with_the_look_ahead_off_the_cheapest_unit_is_suggested() {
     bench.settle();
     assert_eq!(bench.view().outlook().suggestions[0].acceptance.to, "U1");
     assert!(bench.view().moves.is_empty() && !bench.has_text("Looking ahead"));
+
+    bench.click("Policy ▾");
+    bench.click("Look ahead");
+    bench.sees("Looking ahead: proved");
 }

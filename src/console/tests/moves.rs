@@ -124,7 +124,7 @@ fn waiting_places_are_added_by_search_and_by_a_click() {
     bench.sees("is in the list twice");
     bench.fill("Name of waiting place 3", "Bridge");
     bench.click("OK");
-    bench.logs("Change the office's settings");
+    bench.logs("Change the waiting places");
 
     let posts = bench.view().scenario().office.waiting_places.clone();
     assert_eq!(posts[1].place, Place::new(49.45, 8.6));

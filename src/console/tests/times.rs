@@ -19,12 +19,12 @@ fn slow_drives_are_shown_and_their_correction_is_taken_once_and_undone() {
     Store::in_memory(&simulation.desk).unwrap().save_as(&path).unwrap();
 
     let mut bench = Bench::open(Some(path));
-    bench.menu("Edit", "Planned and real times");
+    bench.menu("Shift", "Planned and real times");
     bench.sees("Plan every drive at 1.");
     bench.click("Take the correction");
     bench.logs("Change the office's settings");
     assert!(bench.view().scenario().office.drive_factor() > 1.05);
-    bench.menu("Edit", "Planned and real times");
+    bench.menu("Shift", "Planned and real times");
     bench.sees("There is nothing to correct");
     bench.click("Close");
     bench.press(Modifiers::COMMAND, Key::Z);

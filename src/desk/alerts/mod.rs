@@ -51,7 +51,7 @@ impl Concern {
             Self::PriorityRaised => "calls became more urgent",
             Self::PromiseAtRisk => "promises are at risk",
             Self::ContractorSilent => "contractors' jobs are overdue",
-            Self::AboutToBeLate => "calls will be late",
+            Self::AboutToBeLate => "calls are nearly due or overdue",
             Self::NewCall => "new calls",
             Self::NoDestination => "tows have no destination",
             Self::SuggestionWaiting => "units could have left",

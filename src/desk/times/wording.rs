@@ -15,7 +15,7 @@ impl Comparison {
             Finding::AsPlanned => "as planned".to_owned(),
             Finding::WithinNoise => format!("{difference}, which may be chance"),
             Finding::Differs => difference,
-            Finding::NoSetting => format!("{difference}; no setting for these"),
+            Finding::NoSetting => format!("{difference}; to correct it, give them a kind"),
         };
         [self.subject.clone(), self.count.to_string(), minutes(self.planned_min), minutes(self.real_min), finding]
     }

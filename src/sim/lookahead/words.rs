@@ -136,7 +136,7 @@ pub fn reason_to_move(demand: &Demand, regions: &Regions, before: &[Standby], mo
         let shift_end = demand.forecast.at.plus(seconds(moved.responder.shift_end)).clock();
         return format!("It is on the unit's way home, where its shift ends at {shift_end}.");
     }
-    "More calls are expected there than the units nearby can take.".to_owned()
+    "The units there are too few for the calls to come.".to_owned()
 }
 
 fn shorter_waits(demand: &Demand, regions: &Regions, before: &[Standby], moved: &Standby) -> Option<String> {

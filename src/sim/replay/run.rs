@@ -57,6 +57,11 @@ impl Run {
         self.role.label(&self.report.label())
     }
 
+    /// Whether it covers only a part of the day, so that its figures cannot be set against a replay's.
+    pub fn is_unfinished(&self) -> bool {
+        self.role == Role::AsPlayedSoFar
+    }
+
     pub fn cells(&self) -> [String; 5] {
         let figures = &self.report.figures;
         let of_served = |text: String| if figures.served == 0 { "–".to_owned() } else { text };
@@ -101,7 +106,7 @@ impl Run {
 
     /// How much more this run has than the baseline, at a time that the baseline has reached.
     pub fn excess_at(&self, baseline: &Self, hours: f64, measure: Measure) -> Option<f64> {
-        let is_still_to_come = baseline.role == Role::AsPlayedSoFar && hours > baseline.hours();
+        let is_still_to_come = baseline.is_unfinished() && hours > baseline.hours();
         (!is_still_to_come).then(|| self.value_at(hours, measure) - baseline.value_at(hours, measure))
     }
 
