@@ -132,8 +132,11 @@ fn in_the_drill_on_taking_calls_the_phone_rings_until_the_call_is_entered() {
 #[test]
 fn the_guided_tour_shows_an_override_and_a_day_and_presentation_mode_hides_the_panels() {
     let mut bench = Bench::open(None);
+    let opening = bench.view().opening;
     bench.click("Guided tour");
     bench.sees("The gap closes");
+    bench.until("the tour's demo", |bench| bench.view().opening > opening);
+    bench.settle();
     (0..2).for_each(|_| bench.click("Next"));
     bench.until("the override's cost", |bench| !bench.view().override_prices.is_empty());
     bench.click("Next");
