@@ -4,12 +4,18 @@
 mod forecast;
 #[path = "feed/moves.rs"]
 mod moves;
+#[path = "feed/people.rs"]
+mod people;
+#[path = "feed/serving.rs"]
+mod serving;
 #[path = "feed/storing.rs"]
 mod storing;
 #[path = "feed/times.rs"]
 mod times;
 #[path = "feed/trackers.rs"]
 mod trackers;
+#[path = "feed/webhook.rs"]
+mod webhook;
 
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -36,16 +42,23 @@ impl Drop for Desk {
 impl Desk {
     fn start(file: &Path, folder: &Path, more: &[&str]) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tourdesk"));
-        command
-            .arg(file)
-            .args(["--offline", "--listen", "0", "--token", TOKEN])
-            .args(more)
-            .env("TOURDESK_DATA_DIR", folder);
-        let mut process =
-            command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").stderr(Stdio::piped()).spawn().unwrap();
+        command.arg(file).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        Self::launch(command, folder, more)
+    }
+
+    fn serve(file: &Path, folder: &Path, more: &[&str]) -> Self {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tourdesk"));
+        // It must open no window, although there seems to be a display.
+        command.arg("serve").arg(file).env_remove("DISPLAY").env("WAYLAND_DISPLAY", folder.join("no-display"));
+        Self::launch(command, folder, more)
+    }
+
+    fn launch(mut command: Command, folder: &Path, more: &[&str]) -> Self {
+        command.args(["--offline", "--listen", "0", "--token", TOKEN]).args(more).env("TOURDESK_DATA_DIR", folder);
+        let mut process = command.stderr(Stdio::piped()).spawn().unwrap();
         let first_line = BufReader::new(process.stderr.take().unwrap()).lines().next().unwrap().unwrap();
         let url = first_line.strip_prefix("Listening on ").unwrap().to_owned();
-        assert!(url.starts_with("http://127.0.0.1:"));
+        assert!(url.contains("://127.0.0.1:"));
         let agent = ureq::Agent::config_builder()
             .http_status_as_error(false)
             .proxy(None)
@@ -56,7 +69,7 @@ impl Desk {
     }
 
     fn two_vans(folder: &Path, more: &[&str]) -> Self {
-        Self::start(&Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/two-vans.json"), folder, more)
+        Self::start(&fixture("two-vans.json"), folder, more)
     }
 
     fn request(&self, route: &str, headers: &[(&str, &str)], body: String) -> ureq::http::Response<ureq::Body> {
@@ -72,8 +85,12 @@ impl Desk {
     }
 
     fn send(&self, route: &str, body: Value) -> (u16, Value) {
+        self.send_as(TOKEN, route, body)
+    }
+
+    fn send_as(&self, token: &str, route: &str, body: Value) -> (u16, Value) {
         let body = if body.is_null() { String::new() } else { body.to_string() };
-        let mut response = self.request(route, &[("Authorization", &format!("Bearer {TOKEN}"))], body);
+        let mut response = self.request(route, &[("Authorization", &format!("Bearer {token}"))], body);
         (response.status().as_u16(), serde_json::from_str(&response.body_mut().read_to_string().unwrap()).unwrap())
     }
 
@@ -98,6 +115,10 @@ impl Desk {
             std::thread::sleep(Duration::from_millis(20));
         }
     }
+}
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(name)
 }
 
 fn call(id: &str) -> Value {

@@ -103,7 +103,7 @@ impl Field {
 
     fn updates(&self, minute: i64) -> Vec<FeedUpdate> {
         let id = |call: usize| format!("C{call}");
-        let status = |call, report| FeedUpdate::Status { by: self.unit_for(call), report };
+        let status = |call, report| FeedUpdate::Status { by: self.unit_for(call), report, time: None };
         let mut updates = self.positions(minute);
         for call in self.calls_of(minute - DONE_AFTER) {
             updates.push(status(call, StatusReport::Done { event: id(call), outcome: None }));
@@ -154,6 +154,7 @@ fn send(office: &Office, updates: Vec<FeedUpdate>) -> Result<(), Failure> {
     for update in updates {
         let sender = sender.clone();
         let call = FeedCall {
+            author: crate::desk::Author::Feed,
             request: FeedRequest::Write { update: Box::new(update), idempotency_key: None },
             reply: Box::new(move |response| drop(sender.send(response))),
         };

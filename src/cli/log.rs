@@ -31,7 +31,7 @@ pub fn start(data_folder: &Path) -> Result<(), LogError> {
         .max_log_files(DAYS_KEPT)
         .build(folder)?;
     // A program that embeds Tourdesk may have a subscriber of its own, which then stays.
-    tracing_subscriber::fmt().with_writer(file).with_ansi(false).try_init().ok();
+    tracing_subscriber::fmt().with_writer(file).with_ansi(false).log_internal_errors(false).try_init().ok();
 
     let print = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {

@@ -16,6 +16,7 @@ mod latency;
 mod log;
 mod output;
 mod roads;
+mod serving;
 mod simulate;
 mod solve;
 mod tables;
@@ -66,6 +67,8 @@ fn own_folder() -> Option<PathBuf> {
 enum Command {
     /// Plan a scenario, and write the plan as JSON
     Solve(solve::Arguments),
+    /// Run the office without a window, for phones and other systems
+    Serve(Box<desk::Arguments>),
     /// Price a plan, and list what it breaks
     Check(check::Arguments),
     /// Play a day of calls or a week of freight, and report how it went
@@ -108,11 +111,13 @@ enum Failure {
 pub fn main() -> ExitCode {
     let started = Instant::now();
     let arguments = Arguments::parse();
-    if arguments.command.is_some() {
+    // An office keeps its log in a file.
+    if !matches!(arguments.command, None | Some(Command::Serve(_))) {
         log::start_on_standard_error();
     }
     let result = match arguments.command {
         Some(Command::Solve(arguments)) => solve::run(&arguments, started),
+        Some(Command::Serve(arguments)) => desk::serve(*arguments),
         Some(Command::Check(arguments)) => check::run(&arguments),
         Some(Command::Generate(arguments)) => generate::run(&arguments),
         Some(Command::GenerateMap(arguments)) => generate_map::run(&arguments),

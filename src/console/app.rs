@@ -163,6 +163,11 @@ impl Console {
                 self.question = Some(confirmation);
             }
             Reply::LastShift(path) => self.panels.welcome.last_shift = Some(path),
+            Reply::Invited(answer) => {
+                if let Some(Dialog::People(dialog)) = &mut self.panels.dialog {
+                    dialog.answer = Some(answer);
+                }
+            }
             Reply::Times(review) => {
                 if let Some(Dialog::Times(dialog)) = &mut self.panels.dialog {
                     dialog.review = Some(review);

@@ -22,6 +22,7 @@ mod moves;
 mod notices;
 mod office_form;
 mod panels;
+mod people;
 mod perform;
 mod phone;
 mod picker;

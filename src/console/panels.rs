@@ -17,6 +17,7 @@ use super::lists::Lists;
 use super::map::MapPanel;
 use super::notices::Notices;
 use super::office_form::OfficeForm;
+use super::people::PeopleDialog;
 use super::picker::Picker;
 use super::picture::ChartPicture;
 use super::queue::Queue;
@@ -35,6 +36,7 @@ pub enum Dialog {
     Call(Box<CallForm>),
     Office(Box<OfficeForm>),
     Times(Box<TimesDialog>),
+    People(Box<PeopleDialog>),
     Picker(Picker),
     File(FileDialog, Purpose),
     Import(Box<ImportDialog>),
@@ -197,6 +199,7 @@ impl Panels {
             Some(Dialog::Call(form)) => form.show(context, scene, self.map_left),
             Some(Dialog::Office(form)) => form.show(context, scene),
             Some(Dialog::Times(dialog)) => dialog.show(context, scene),
+            Some(Dialog::People(dialog)) => dialog.show(context, scene),
             Some(Dialog::Picker(picker)) => picker.show(context, scene),
             Some(Dialog::File(dialog, _)) => {
                 chosen_file = dialog.show(context, scene);

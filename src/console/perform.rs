@@ -9,6 +9,7 @@ use super::forms::Form;
 use super::intake::CallForm;
 use super::office_form::OfficeForm;
 use super::panels::{Dialog, Panels};
+use super::people::PeopleDialog;
 use super::picker::Picker;
 use super::times::TimesDialog;
 use super::{live, moves};
@@ -59,6 +60,7 @@ impl Panels {
             }
             MoveUnit => self.ask_where_to_wait(scene),
             Times => self.dialog = Some(Dialog::Times(Box::new(TimesDialog::open(scene)))),
+            People => self.dialog = Some(Dialog::People(Box::new(PeopleDialog::new(scene)))),
             Edit => self.edit_selection(scene),
             NewUnit => self.open_form(Form::log_on(scene, None)),
             LogOn => self.open_form(Form::log_on(scene, action::selected_unit(scene))),

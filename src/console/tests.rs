@@ -9,6 +9,7 @@ mod kinds;
 mod live;
 mod lookahead;
 mod moves;
+mod people;
 mod roads;
 mod running;
 mod times;

@@ -280,7 +280,14 @@ impl State {
         let eta = job.progress.agreed_arrival();
         if job.history.last().is_none_or(|last| last.status != status || last.to != to || last.eta != eta) {
             let is_undo = matches!(entry.role, Role::Undo { .. });
-            job.history.push(Milestone { at: entry.clock, status, by: entry.author.clone(), to, eta, is_undo });
+            job.history.push(Milestone {
+                at: entry.effective_at(),
+                status,
+                by: entry.author.clone(),
+                to,
+                eta,
+                is_undo,
+            });
         }
         Ok(())
     }

@@ -14,7 +14,10 @@ use crate::travel::Travel;
 pub enum Author {
     /// Only a person can undo.
     Person(String),
+    /// Whoever holds the office's own token.
     Feed,
+    /// A person who speaks over HTTP, as a driver does.
+    Remote(String),
     AutoAccept,
     Simulator,
     /// The shift's clock, and the file that it began with.
@@ -31,7 +34,7 @@ impl Author {
 impl fmt::Display for Author {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(match self {
-            Self::Person(name) => name,
+            Self::Person(name) | Self::Remote(name) => name,
             Self::Feed => "feed",
             Self::AutoAccept => "auto-accept",
             Self::Simulator => "simulator",
@@ -61,6 +64,11 @@ impl Stamp {
 pub enum Command {
     Decide(Gesture),
     Report(Report),
+    /// A report of what happened a while ago, as from a phone that had no signal.
+    LateReport {
+        report: Report,
+        happened: Instant,
+    },
     /// Reverses the author's last command, which must be the entry of this number.
     Undo {
         step: u64,
@@ -151,7 +159,7 @@ impl Command {
     pub(super) fn role(&self) -> Role {
         match self {
             Self::Decide(_) => Role::Decision,
-            Self::Report(_) | Self::Inject(_) => Role::Report,
+            Self::Report(_) | Self::LateReport { .. } | Self::Inject(_) => Role::Report,
             _ => Role::Routine,
         }
     }
@@ -159,6 +167,7 @@ impl Command {
     /// What the command speaks of, even if it finds that so already.
     pub(super) fn topics(&self) -> Vec<Topic> {
         match self {
+            Self::LateReport { report, .. } => Self::Report(report.clone()).topics(),
             Self::Report(Report::Step { job, .. } | Report::Accept { job, .. } | Report::Finish { job, .. }) => {
                 vec![Topic::Status(job.clone())]
             }
@@ -189,9 +198,10 @@ impl State {
     pub(super) fn admit(&self, author: &Author, command: &Command) -> Result<(), Refusal> {
         let is_simulated =
             *author == Author::Simulator || matches!(command, Command::Begin(_) | Command::Cue | Command::Inject(_));
-        let is_real = *author == Author::Feed || matches!(command, Command::GoLive { .. });
+        let is_real = matches!(author, Author::Feed | Author::Remote(_)) || matches!(command, Command::GoLive { .. });
         let starts_the_clock = matches!(command, Command::Begin(_) | Command::GoLive { .. });
-        let needs_the_clock = matches!(command, Command::Report(_) | Command::Cue | Command::Inject(_));
+        let needs_the_clock =
+            matches!(command, Command::Report(_) | Command::LateReport { .. } | Command::Cue | Command::Inject(_));
         match self.course.mode {
             Mode::Real { .. } if is_simulated => Err(Refusal::RealShift),
             Mode::Exercise if is_real => Err(Refusal::Exercise),
@@ -206,6 +216,7 @@ impl State {
         match command {
             Command::Decide(gesture) => self.decide(gesture),
             Command::Report(report) => self.take_report(report),
+            Command::LateReport { report, happened } => self.take_late_report(report, *happened),
             Command::GoLive { .. } if self.is_running() => Err(Refusal::AlreadySo),
             &Command::GoLive { follows_wall_clock } => {
                 self.course.mode = Mode::Real { follows_wall_clock };

@@ -14,6 +14,9 @@ pub struct Entry {
     pub at: Instant,
     /// On the shift's clock.
     pub clock: Instant,
+    /// Of a late report, when it was so in the field.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub happened: Option<Instant>,
     pub author: Author,
     /// Empty for what is not worth a line in the log.
     pub summary: String,
@@ -44,6 +47,11 @@ pub enum Role {
 }
 
 impl Entry {
+    /// When its changes count from, on the shift's clock.
+    pub fn effective_at(&self) -> Instant {
+        self.happened.unwrap_or(self.clock)
+    }
+
     pub fn added_overrides(&self) -> impl Iterator<Item = &Override> {
         let added = self.changes.iter().flat_map(|change| match change {
             Change::Overrides { added, .. } => added.as_slice(),

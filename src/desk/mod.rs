@@ -14,6 +14,7 @@ mod entry;
 mod figures;
 mod gesture;
 mod job;
+mod late_reports;
 mod move_suggestions;
 mod moves;
 mod on_scene;
@@ -142,12 +143,17 @@ impl Desk {
     pub fn execute(&mut self, stamp: Stamp, command: &Command) -> Result<Entry, Refusal> {
         let mut next = self.state_at(stamp.clock);
         next.admit(&stamp.author, command)?;
+        let happened = match command {
+            Command::LateReport { report, happened } => Some(next.time_of(report, *happened)),
+            _ => None,
+        };
         let (role, summary) = match command {
             Command::Undo { step } => self.undo.undo(&stamp.author, *step, &mut next)?,
             Command::Redo { step } => self.undo.redo(&stamp.author, *step, &mut next)?,
             _ => (command.role(), next.perform(command)?),
         };
         let mut entry = self.entry_for(stamp, role, summary, next);
+        entry.happened = happened;
         entry.confirms = command.topics();
         entry.confirms.retain(|topic| self.undo.would_overtake(&entry.author, topic));
         let must_change_something = matches!(role, Role::Decision | Role::Report);
@@ -207,6 +213,7 @@ impl Desk {
             number: self.entries + 1,
             at: stamp.at,
             clock: next.now(),
+            happened: None,
             author: stamp.author,
             summary,
             role,

@@ -10,6 +10,7 @@ use super::coordinator::{Coordinator, Outcome, notice};
 use super::execution;
 use super::feed::{self, FeedContext};
 use super::replanning::BURST;
+use super::service::Health;
 use super::shift::Saving;
 use crate::desk::{Author, Change, Command, Gesture, Role};
 use crate::protocol::feed::{FeedCall, FeedQuery, FeedRequest, FeedResponse};
@@ -58,10 +59,16 @@ impl Coordinator {
 
     /// Stores `first` and the calls that wait behind it in one transaction, and only then answers any.
     pub fn take_feed_calls(&mut self, first: FeedCall, waiting: &Receiver<FeedCall>) {
-        let mut calls = vec![first];
-        calls.extend(waiting.try_iter().take(MAX_CALLS - 1));
-        for call in calls.extract_if(.., |call| matches!(call.request, FeedRequest::Read(FeedQuery::Times))) {
-            self.review_times_for_the_feed(call);
+        let mut calls = Vec::new();
+        for call in std::iter::once(first).chain(waiting.try_iter().take(MAX_CALLS - 1)) {
+            match call.request {
+                FeedRequest::Service(request) => (call.reply)(self.answer_service(request)),
+                FeedRequest::Read(FeedQuery::Times) => self.review_times_for_the_feed(call),
+                _ => calls.push(call),
+            }
+        }
+        if calls.is_empty() {
+            return;
         }
         let responses = match self.answer_feed(&calls) {
             Ok(responses) => responses,
@@ -81,19 +88,11 @@ impl Coordinator {
             return Err(OfficeError::NotLive);
         }
         self.clock.catch_up();
-        let context = FeedContext {
-            store: &self.shift.store,
-            outlook: &self.planner.outlook,
-            moves: &self.planner.moves,
-            lower_bound: self.own_cost_bound(),
-            objective_bound: self.planner.lower_bound(),
-            forecast: self.forecaster.forecast.as_ref(),
-            clock: self.clock.now,
-            wall: self.clock.wall(),
-        };
+        let mut context = self.feed_context();
         let mut batch = self.shift.batch();
         let mut responses = Vec::new();
         for call in calls {
+            context.author = call.author.clone();
             responses.push(feed::answer(&context, &mut batch, &call.request));
         }
         let has_entries = !batch.entries.is_empty();
@@ -105,6 +104,21 @@ impl Coordinator {
             self.publish();
         }
         Ok(responses)
+    }
+
+    pub fn feed_context(&self) -> FeedContext<'_> {
+        FeedContext {
+            store: &self.shift.store,
+            outlook: &self.planner.outlook,
+            moves: &self.planner.moves,
+            lower_bound: self.own_cost_bound(),
+            objective_bound: self.planner.lower_bound(),
+            forecast: self.forecaster.forecast.as_ref(),
+            clock: self.clock.now,
+            wall: self.clock.wall(),
+            author: Author::Feed,
+            happened: None,
+        }
     }
 
     /// Stores the batch, and notes when the plan must catch up with it.
@@ -130,17 +144,24 @@ impl Coordinator {
     }
 
     pub(super) fn commit(&mut self, batch: Batch) -> Result<(), OfficeError> {
-        // A clock that merely runs is not worth a file, and must not displace the shift that is offered for resuming.
-        let has_commands = batch.entries.iter().any(|entry| entry.author != Author::Desk);
-        if has_commands || batch.has_positions() || batch.has_receipts() {
-            self.keep_on_disk().map_err(OfficeError::NotSaved)?;
+        if let Err(error) = self.store(batch) {
+            self.workspace.health = Some(Health::now(Err(error.clone())));
+            return Err(OfficeError::NotSaved(error));
         }
-        self.shift.commit(batch).map_err(OfficeError::NotSaved)?;
         self.update_forecast();
         Ok(())
     }
 
-    fn keep_on_disk(&mut self) -> Result<(), StoreError> {
+    fn store(&mut self, batch: Batch) -> Result<(), StoreError> {
+        // A clock that merely runs is not worth a file, and must not displace the shift that is offered for resuming.
+        let has_commands = batch.entries.iter().any(|entry| entry.author != Author::Desk);
+        if has_commands || batch.has_positions() || batch.has_receipts() {
+            self.keep_on_disk()?;
+        }
+        self.shift.commit(batch)
+    }
+
+    pub fn keep_on_disk(&mut self) -> Result<(), StoreError> {
         let path = match self.shift.store.path() {
             Some(path) => path.to_owned(),
             None if self.shift.saving == Saving::OnRequest && !self.shift.state().is_real() => return Ok(()),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant as WallTime};
 
 use crossbeam_channel::{Receiver, Sender, select_biased};
+use tokio::sync::watch;
 
 use super::analyst::Analyst;
 use super::clock::{Clock, WallClock};
@@ -16,6 +17,7 @@ use super::preferences::Preferences;
 use super::previewer::Previewer;
 use super::publishing::Publisher;
 use super::reviewer::Reviewer;
+use super::service::Health;
 use super::shift::Shift;
 use super::tasks::Tasks;
 use super::worker::{Report, Worker};
@@ -24,7 +26,8 @@ use crate::desk::Mode;
 use crate::kinds::solving::panic_message;
 use crate::protocol::feed::FeedCall;
 use crate::protocol::{
-    Attempt, Found, Newest, Notice, OfficeEnd, Pace, Reply, Request, Session, Stage, Strategy, Study, Tone, View, Wake,
+    Accounts, Attempt, Found, Newest, Notice, OfficeEnd, Pace, Reply, Request, Session, Stage, Strategy, Study, Tone,
+    View, Wake,
 };
 use crate::store::results;
 
@@ -37,6 +40,7 @@ pub struct Channels {
     pub wake: Wake,
     pub feed_calls: Receiver<FeedCall>,
     pub feed_views: Newest<Arc<View>>,
+    pub accounts: watch::Sender<Accounts>,
     /// Disconnects when the office is to close.
     pub closing: Receiver<()>,
     /// Gets one message, once the office is at work or has given up.
@@ -59,6 +63,11 @@ pub struct Workspace {
     pub tasks: Tasks,
     pub reviewer: Reviewer,
     pub tracker_warnings: TrackerWarnings,
+    pub health: Option<Health>,
+    /// The last entry that the webhook is done with, if there is a webhook.
+    pub notified: Option<u64>,
+    /// Why the clock's last tick failed.
+    pub tick_error: Option<String>,
 }
 
 pub struct Coordinator {
@@ -74,6 +83,7 @@ pub struct Coordinator {
     pub attempts: Arc<Vec<Attempt>>,
     pub strategy: Strategy,
     pub takes_feed: bool,
+    pub has_webhook: bool,
     pub spawn_worker: fn() -> Worker,
     pub wall_clock: WallClock,
     ticked: WallTime,
@@ -83,7 +93,7 @@ impl Coordinator {
     /// The body of the office's thread. A command takes effect only once it is stored, so after an internal error the
     /// desk is as it was, and work goes on.
     pub fn run(setup: Setup, channels: Channels) {
-        let publisher = Publisher::new(&channels, setup.listening_on);
+        let publisher = Publisher::new(&channels, setup.listening_on.clone());
         let started = catch_unwind(AssertUnwindSafe(|| Self::start(setup, publisher.clone())));
         let started = started.unwrap_or_else(|panic| Err(OfficeError::Internal(panic_message(&*panic))));
         let mut coordinator = match started {
@@ -130,6 +140,7 @@ impl Coordinator {
             attempts: Arc::new(results::all(&setup.folder)),
             strategy: Strategy::default(),
             takes_feed: setup.takes_feed,
+            has_webhook: setup.has_webhook,
             spawn_worker: setup.spawn_worker,
             wall_clock: setup.wall_clock,
             ticked: WallTime::now(),
@@ -143,6 +154,8 @@ impl Coordinator {
         if coordinator.takes_feed && !is_exercise {
             coordinator.go_live()?;
         }
+        coordinator.announce_people()?;
+        coordinator.begin_notifying()?;
         if let Some(choice) = setup.roads {
             coordinator.load_roads(choice);
         }
@@ -234,7 +247,7 @@ impl Coordinator {
         if has_come(self.tick_due()) {
             self.ticked = now;
             let outcome = self.tick();
-            self.answer(outcome);
+            self.answer_tick(outcome);
         } else if has_come(self.replan_due()) {
             let outcome = self.replan_if_due().map(|()| None);
             self.answer(outcome);
@@ -243,6 +256,14 @@ impl Coordinator {
         } else if has_come(self.forecaster.backlog_due()) {
             self.read_backlog();
         }
+    }
+
+    /// A live clock goes on while the disk is full, and must not say so four times a second.
+    fn answer_tick(&mut self, outcome: Outcome) {
+        let error = outcome.as_ref().err().filter(|_| self.clock.pace() == Pace::Live).map(ToString::to_string);
+        let is_repeated = error.is_some() && error == self.workspace.tick_error;
+        self.workspace.tick_error = error;
+        self.answer(if is_repeated { Ok(None) } else { outcome });
     }
 
     fn take_plan(&mut self, report: Report) {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::people::PeopleError;
 use crate::desk::Refusal;
 use crate::files::InputError;
 use crate::model::Flaw;
@@ -21,6 +22,8 @@ pub enum OfficeError {
     Store(#[from] StoreError),
     #[error(transparent)]
     Simulation(#[from] SimError),
+    #[error(transparent)]
+    People(#[from] PeopleError),
     #[error("No replay: {0}.")]
     NoReplay(#[from] ReplayError),
     #[error("The times are being compared already. Ask again in a moment.")]

@@ -11,7 +11,9 @@ mod execution;
 mod exports;
 mod feed;
 mod forecasting;
+mod notifications;
 mod opening;
+mod people;
 mod planner;
 mod preferences;
 mod previewer;
@@ -21,6 +23,7 @@ mod replays;
 mod requests;
 mod reviewer;
 mod running;
+mod service;
 mod shift;
 mod studies;
 mod tasks;
@@ -28,7 +31,6 @@ mod tasks;
 mod tests;
 pub mod worker;
 
-use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -43,7 +45,7 @@ use self::worker::Worker;
 use crate::formats::sheets::HistoryTable;
 use crate::formats::{FeedOptions, RoadChoice};
 use crate::model::Instant;
-use crate::protocol::{self, Connection, FeedPort, Newest};
+use crate::protocol::{self, Accounts, Connection, FeedPort, Newest};
 use crate::training::Drill;
 
 /// Past this many waiting feed requests, the server asks its callers to try again.
@@ -61,7 +63,9 @@ pub struct Setup {
     /// Whether the shift goes live at once, for a feed to write to.
     pub takes_feed: bool,
     /// Where that feed is served, for the console to show.
-    pub listening_on: Option<SocketAddr>,
+    pub listening_on: Option<String>,
+    /// Whether the server is going to ask what to tell a webhook.
+    pub has_webhook: bool,
     pub auto_accept: bool,
     pub spawn_worker: fn() -> Worker,
     pub wall_clock: WallClock,
@@ -77,6 +81,7 @@ impl Setup {
             history: None,
             takes_feed: false,
             listening_on: None,
+            has_webhook: false,
             auto_accept: false,
             spawn_worker: Worker::spawn,
             wall_clock: Arc::new(Instant::now),
@@ -101,9 +106,17 @@ impl Office {
         let (stay_open, closing) = bounded(0);
         let (start_sender, started) = bounded(1);
         let feed_views = Newest::new(1);
-        let feed_port = FeedPort { calls: call_sender, views: feed_views.receiver() };
-        let channels =
-            Channels { console, wake: Arc::new(wake), feed_calls, feed_views, closing, started: start_sender };
+        let accounts = tokio::sync::watch::Sender::new(Accounts::default());
+        let feed_port = FeedPort { calls: call_sender, views: feed_views.receiver(), accounts: accounts.subscribe() };
+        let channels = Channels {
+            console,
+            wake: Arc::new(wake),
+            feed_calls,
+            feed_views,
+            accounts,
+            closing,
+            started: start_sender,
+        };
         let thread = std::thread::spawn(move || Coordinator::run(setup, channels));
         (Self { feed_port, stay_open: Some(stay_open), started, thread: Some(thread) }, connection)
     }

@@ -191,6 +191,7 @@ impl Coordinator {
         if self.takes_feed {
             self.go_live()?;
         }
+        self.begin_notifying()?;
         Ok(self.greeting(opened.warning))
     }
 
@@ -217,6 +218,9 @@ impl Coordinator {
         self.shift = shift;
         self.workspace = Workspace { session, ..Workspace::default() };
         self.publisher.openings += 1;
+        if let Err(error) = self.announce_people() {
+            self.publisher.complain(error);
+        }
         self.begin_forecast();
         self.previewer.latest = None;
         self.analyst.forget_case();

@@ -1,12 +1,13 @@
 //! Makes views, and sends them and replies out.
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant as WallTime};
 
+use tokio::sync::watch;
+
 use super::coordinator::{Channels, Coordinator};
 use crate::desk::{Author, UndoStep, alerts};
-use crate::protocol::{Newest, Notice, Pace, Reply, Stage, Step, Tone, View, Wake};
+use crate::protocol::{Accounts, Newest, Notice, Pace, Person, Reply, Stage, Step, Tone, View, Wake};
 
 /// The optimizer's reports are gathered for this long; the dispatcher is answered at once.
 const REFRESH: Duration = Duration::from_millis(40);
@@ -17,7 +18,9 @@ pub struct Publisher {
     console_views: Newest<Arc<View>>,
     feed_views: Newest<Arc<View>>,
     wake: Wake,
-    listening_on: Option<SocketAddr>,
+    listening_on: Option<String>,
+    pub accounts: watch::Sender<Accounts>,
+    pub people: Arc<[Person]>,
     pub view_due: Option<WallTime>,
     /// How often another shift has been opened.
     pub openings: u64,
@@ -26,13 +29,15 @@ pub struct Publisher {
 }
 
 impl Publisher {
-    pub fn new(channels: &Channels, listening_on: Option<SocketAddr>) -> Self {
+    pub fn new(channels: &Channels, listening_on: Option<String>) -> Self {
         Self {
             replies: channels.console.replies.clone(),
             console_views: channels.console.views.clone(),
             feed_views: channels.feed_views.clone(),
             wake: channels.wake.clone(),
             listening_on,
+            accounts: channels.accounts.clone(),
+            people: Arc::default(),
             view_due: None,
             openings: 0,
             decisions: 0,
@@ -114,7 +119,8 @@ impl Coordinator {
             forecast: self.forecaster.forecast.clone(),
             history_table: self.forecaster.table.clone(),
             study: workspace.study.clone(),
-            listening_on: self.publisher.listening_on.filter(|_| self.takes_feed),
+            listening_on: self.publisher.listening_on.clone().filter(|_| self.takes_feed),
+            people: self.publisher.people.clone(),
             session: workspace.session.clone(),
             attempts: self.attempts.clone(),
         }

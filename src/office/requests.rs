@@ -7,7 +7,7 @@ use super::coordinator::{Coordinator, Outcome};
 use super::forecasting::HistoryTask;
 use crate::desk::{Author, Command, Gesture};
 use crate::kinds::solving::Method;
-use crate::protocol::{Request, Settings, Theme, WhatIf};
+use crate::protocol::{Reply, Request, Settings, Theme, WhatIf};
 
 impl Coordinator {
     pub fn handle(&mut self, request: Request) -> Outcome {
@@ -38,6 +38,10 @@ impl Coordinator {
             Request::Compare(methods) => self.compare_methods(&methods)?,
             Request::Configure(settings) => self.configure(settings)?,
             Request::SwitchTheme => self.switch_theme()?,
+            Request::AddPerson(person) => {
+                return Ok(Some(Reply::Invited(self.add_person(person).map_err(|error| error.to_string()))));
+            }
+            Request::RemovePerson(name) => self.remove_person(&name)?,
             Request::Export(export, path) => return self.export(export, &path),
             Request::Run(pace, disturbances) => self.set_pace(pace, disturbances)?,
             Request::Step(disturbances) => self.step(disturbances)?,

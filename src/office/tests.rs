@@ -206,7 +206,7 @@ fn the_feed_reads_an_exercise_and_cannot_change_it() {
     let call = |request| {
         let (sender, response) = bounded(1);
         let reply = Box::new(move |response| drop(sender.send(response)));
-        client.office.feed_port().calls.send(FeedCall { request, reply }).unwrap();
+        client.office.feed_port().calls.send(FeedCall { author: crate::desk::Author::Feed, request, reply }).unwrap();
         response.recv_timeout(PATIENCE).unwrap()
     };
     assert!(matches!(call(FeedRequest::Read(FeedQuery::Call("E01".to_owned()))), FeedResponse::Call(_)));

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crossbeam_channel::{Receiver, Sender, TrySendError, bounded};
+use tokio::sync::watch;
 
 use super::feed::FeedCall;
-use super::{Reply, Request, View};
+use super::{Account, Reply, Request, View};
 
 const MAX_REQUESTS: usize = 256;
 const MAX_REPLIES: usize = 64;
@@ -47,12 +48,16 @@ pub struct OfficeEnd {
     pub views: Newest<Arc<View>>,
 }
 
+pub type Accounts = Arc<[Account]>;
+
 /// The HTTP server's end.
 #[derive(Clone)]
 pub struct FeedPort {
     pub calls: Sender<FeedCall>,
     /// Holds only the latest.
     pub views: Receiver<Arc<View>>,
+    /// It changes before the office confirms the change, so a token that is revoked opens nothing from then on.
+    pub accounts: watch::Receiver<Accounts>,
 }
 
 pub fn connect() -> (Connection, OfficeEnd) {

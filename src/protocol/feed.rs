@@ -1,11 +1,13 @@
 //! What other systems can ask of the office, and what it answers. Saying the same thing twice changes nothing.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 pub use super::feed_moves::{NewMove, Orders, PostRecord, SuggestedMove};
-use crate::desk::{Correction, Job, Outlook, Quote, State, TimesReview};
+use super::{Invitation, Notification, Person, ServiceRequest};
+use crate::desk::{Author, Correction, Job, Outlook, Quote, State, TimesReview};
 use crate::forecast::Forecast;
 use crate::kinds::scenario::{Contractor, Event, Unit};
 use crate::model::{Cost, Instant, JobStatus, Minutes, Outcome, Place};
@@ -13,6 +15,7 @@ pub use crate::store::JobQuery;
 
 /// A request, and the way back for its response. The office replies once all that it changed is stored.
 pub struct FeedCall {
+    pub author: Author,
     pub request: FeedRequest,
     pub reply: Box<dyn FnOnce(FeedResponse) + Send>,
 }
@@ -26,6 +29,7 @@ pub enum FeedRequest {
         update: Box<FeedUpdate>,
         idempotency_key: Option<String>,
     },
+    Service(ServiceRequest),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -36,6 +40,8 @@ pub enum FeedQuery {
     /// What the holder of this tracking token may know of a call.
     Tracking(String),
     Units,
+    /// What the phone of this unit or contractor shows.
+    Duty(String),
     Contractors,
     Suggestions,
     Orders,
@@ -58,6 +64,9 @@ pub enum FeedUpdate {
     Status {
         by: String,
         report: StatusReport,
+        /// When it was so, if not just now.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        time: Option<Instant>,
     },
     Position {
         unit: String,
@@ -80,6 +89,16 @@ pub enum FeedUpdate {
     },
     RemoveUnit(String),
     CorrectTimes(Correction),
+}
+
+impl FeedUpdate {
+    /// The unit or contractor that says this of itself. `None` for a dispatcher's decision.
+    pub fn reporter(&self) -> Option<&str> {
+        match self {
+            Self::Status { by: id, .. } | Self::Position { unit: id, .. } | Self::Tracker { unit: id, .. } => Some(id),
+            _ => None,
+        }
+    }
 }
 
 /// Some of the keys that a scenario has for a unit or a contractor.
@@ -207,15 +226,32 @@ pub enum FeedResponse {
     Acknowledged(Acknowledgement),
     Rejected(Rejection),
     Call(CallRecord),
-    Calls { items: Vec<CallRecord>, next: Option<u64> },
+    Calls {
+        items: Vec<CallRecord>,
+        next: Option<u64>,
+    },
     Tracking(TrackedCall),
     Units(Vec<UnitRecord>),
     Contractors(Vec<Contractor>),
-    Suggestions { calls: Vec<SuggestedOrder>, moves: Vec<SuggestedMove> },
+    Suggestions {
+        calls: Vec<SuggestedOrder>,
+        moves: Vec<SuggestedMove>,
+    },
     Orders(Orders),
     Forecast(Arc<Forecast>),
-    Plan { outlook: Arc<Outlook>, lower_bound: Option<Cost>, objective_bound: Option<Cost> },
+    Plan {
+        outlook: Arc<Outlook>,
+        lower_bound: Option<Cost>,
+        objective_bound: Option<Cost>,
+    },
     Times(Arc<TimesReview>),
+    Duty(Box<Duty>),
+    Healthy,
+    /// A copy of the shift, which the receiver is to remove.
+    Backup(PathBuf),
+    People(Vec<Person>),
+    Invited(Invitation),
+    Notifications(Vec<Notification>),
 }
 
 impl FeedResponse {
@@ -242,6 +278,8 @@ pub enum Rejection {
     Invalid(String),
     #[error("{0}")]
     Unknown(String),
+    #[error("{0}")]
+    Expired(String),
     /// It is at odds with the shift's state.
     #[error("{0}")]
     Conflict(String),
@@ -294,6 +332,17 @@ pub struct UnitRecord {
     pub post: Option<PostRecord>,
     /// The calls that it has accepted and not reached yet, in order.
     pub orders: Vec<String>,
+}
+
+/// The work of one unit or contractor.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Duty {
+    /// The shift's clock.
+    pub now: Instant,
+    /// `None` for a contractor.
+    pub unit: Option<UnitRecord>,
+    /// Those that it has been given and has not finished, in order.
+    pub jobs: Vec<CallRecord>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

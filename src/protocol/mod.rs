@@ -8,6 +8,7 @@ pub mod feed;
 mod feed_moves;
 mod reply;
 mod request;
+mod service;
 mod settings;
 mod study;
 #[cfg(test)]
@@ -15,9 +16,10 @@ mod tests;
 mod trace;
 mod view;
 
-pub use self::connection::{Connection, FeedPort, LinkError, Newest, OfficeEnd, Wake, connect};
+pub use self::connection::{Accounts, Connection, FeedPort, LinkError, Newest, OfficeEnd, Wake, connect};
 pub use self::reply::{Confirmation, Notice, Remedy, Reply, Tone};
 pub use self::request::{Export, Pace, Request, Source};
+pub use self::service::{Bookmark, Invitation, Notification, ServiceRequest};
 pub use self::settings::{Settings, Theme};
 pub use self::study::{ReplayChoice, ReplayedDay, Study};
 pub use self::trace::{Sample, Trace};
@@ -31,4 +33,5 @@ pub use crate::forecast::{Forecast, HourLoad, Zone};
 pub use crate::sim::replay::{FleetChange, Measure, NotHours, Run, shift_dates};
 pub use crate::sim::{Hindsight, MAX_WINDOW, Model, Policy, Strategy};
 pub use crate::store::EXTENSION as SHIFT_EXTENSION;
+pub use crate::store::people::{Account, Person, PersonRole, TokenHash, random_token};
 pub use crate::training::{Attempt, Debrief, Drill, Help, Ring, Sketch};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Gesture, Request, TimesReview};
+use super::{Gesture, Invitation, Request, TimesReview};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -17,6 +17,8 @@ pub enum Reply {
     LastShift(PathBuf),
     /// The answer to [`Request::ReviewTimes`], or why there is none.
     Times(Result<Arc<TimesReview>, String>),
+    /// The answer to [`Request::AddPerson`], or why there is none.
+    Invited(Result<Invitation, String>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Disturbances, Drill, Gesture, Happening, Help, ReplayChoice, Report, Settings, Strategy};
+use super::{Disturbances, Drill, Gesture, Happening, Help, Person, ReplayChoice, Report, Settings, Strategy};
 use crate::formats::sheets::HistoryTable;
 use crate::formats::{FeedOptions, RoadChoice, TourFormat};
 use crate::kinds::Kind;
@@ -50,6 +50,9 @@ pub enum Request {
     Compare(Vec<Method>),
     Configure(Settings),
     SwitchTheme,
+    /// The answer is a [`super::Reply::Invited`].
+    AddPerson(Person),
+    RemovePerson(String),
     Export(Export, PathBuf),
     /// The first time, this starts the simulation, with these disturbances. On a real shift the office offers a copy.
     Run(Pace, Disturbances),

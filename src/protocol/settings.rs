@@ -30,6 +30,8 @@ pub struct Settings {
     /// Whose drill results are being kept.
     pub trainee: String,
     pub last_shift: Option<PathBuf>,
+    /// Where phones reach the office, if that is not where it listens.
+    pub public_url: String,
 }
 
 impl Default for Settings {
@@ -44,6 +46,7 @@ impl Default for Settings {
             alert_sound: false,
             trainee: String::new(),
             last_shift: None,
+            public_url: String::new(),
         }
     }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Alert, Attempt, Author, Debrief, Drill, Figures, Flag, Forecast, Gesture, Help, Job, MoveSuggestion, Outlook, Pace,
-    Settings, State, Strategy, Study, Trace,
+    Person, Settings, State, Strategy, Study, Trace,
 };
 use crate::kinds::scenario::Scenario;
 use crate::model::{Cost, Instant, Override};
@@ -55,7 +55,9 @@ pub struct View {
     /// The table of past calls that the forecast draws on.
     pub history_table: Option<TableSummary>,
     pub study: Study,
-    pub listening_on: Option<std::net::SocketAddr>,
+    /// Such as `https://127.0.0.1:8080`.
+    pub listening_on: Option<String>,
+    pub people: Arc<[Person]>,
     pub session: Option<Session>,
     pub attempts: Arc<Vec<Attempt>>,
 }

@@ -10,8 +10,9 @@ use axum::{Router, middleware};
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
-use tokio::io::AsyncWrite;
+use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpStream};
+use tokio_rustls::TlsAcceptor;
 
 use super::body;
 use super::stall::TimedWrites;
@@ -36,27 +37,39 @@ impl Default for Timeouts {
     }
 }
 
-pub async fn accept_all(mut socket: TcpListener, router: Router, timeouts: Timeouts) {
+pub async fn accept_all(mut socket: TcpListener, tls: Option<TlsAcceptor>, router: Router, timeouts: Timeouts) {
     let router = router.layer(middleware::from_fn_with_state(timeouts.body, body::close_if_unread));
     loop {
         // Unlike the socket's own `accept`, axum's waits and tries again when the process is out of file handles.
         let (stream, _) = Listener::accept(&mut socket).await;
-        tokio::spawn(serve(stream, router.clone(), timeouts));
+        tokio::spawn(serve(stream, tls.clone(), router.clone(), timeouts));
     }
 }
 
-async fn serve(mut stream: TcpStream, router: Router, timeouts: Timeouts) {
-    let io = TokioIo::new(TimedWrites::new(&mut stream, timeouts.write));
-    let outcome = http1::Builder::new()
-        .timer(TokioTimer::new())
-        .header_read_timeout(timeouts.head)
-        .half_close(true)
-        .serve_connection(io, TowerToHyperService::new(router))
-        .await;
+async fn serve(mut stream: TcpStream, tls: Option<TlsAcceptor>, router: Router, timeouts: Timeouts) {
+    // Small answers and events are not to wait for more.
+    stream.set_nodelay(true).ok();
+    let plain = TimedWrites::new(&mut stream, timeouts.write);
+    let outcome = match tls {
+        None => speak_http(plain, router, timeouts).await,
+        Some(tls) => {
+            let Ok(Ok(encrypted)) = tokio::time::timeout(timeouts.head, tls.accept(plain)).await else { return };
+            speak_http(encrypted, router, timeouts).await
+        }
+    };
     let has_fallen_silent = outcome.is_err_and(|error| error.is_timeout());
     if !has_fallen_silent {
         tokio::time::timeout(timeouts.linger, linger(&mut stream)).await.ok();
     }
+}
+
+async fn speak_http(io: impl AsyncRead + AsyncWrite + Unpin, router: Router, timeouts: Timeouts) -> hyper::Result<()> {
+    http1::Builder::new()
+        .timer(TokioTimer::new())
+        .header_read_timeout(timeouts.head)
+        .half_close(true)
+        .serve_connection(TokioIo::new(io), TowerToHyperService::new(router))
+        .await
 }
 
 /// Closing a socket with unread input resets the connection, and the client may lose the last response by that. So this

@@ -2,6 +2,8 @@
 
 use axum::extract::{Query, Request};
 use axum::http::{HeaderMap, header};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 /// What HTTP Basic authentication sends.
 #[derive(Debug, PartialEq)]
@@ -28,7 +30,7 @@ pub fn offered_tokens(request: &Request) -> Vec<String> {
 }
 
 pub fn login(headers: &HeaderMap) -> Option<Login> {
-    let bytes = decode_base64(authorization(headers, "Basic")?)?;
+    let bytes = STANDARD_NO_PAD.decode(authorization(headers, "Basic")?.trim_end_matches('=')).ok()?;
     let text = String::from_utf8_lossy(&bytes);
     let (user, password) = text.split_once(':')?;
     Some(Login { user: user.to_owned(), password: password.to_owned() })
@@ -39,22 +41,6 @@ fn authorization<'a>(headers: &'a HeaderMap, scheme: &str) -> Option<&'a str> {
     let value = headers.get(header::AUTHORIZATION)?.to_str().ok()?;
     let (name, credentials) = value.split_once(' ')?;
     name.eq_ignore_ascii_case(scheme).then_some(credentials.trim())
-}
-
-fn decode_base64(text: &str) -> Option<Vec<u8>> {
-    const DIGITS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let mut bytes = Vec::new();
-    let mut bits: usize = 0;
-    let mut bit_count = 0;
-    for digit in text.trim_end_matches('=').chars() {
-        bits = (bits << 6) | DIGITS.find(digit)?;
-        bit_count += 6;
-        if bit_count >= 8 {
-            bit_count -= 8;
-            bytes.push((bits >> bit_count) as u8);
-        }
-    }
-    Some(bytes)
 }
 
 #[cfg(test)]

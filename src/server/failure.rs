@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
 use super::body::MAX_BODY_KB;
-use super::guard::PER_SECOND;
+use crate::protocol::PersonRole;
 use crate::protocol::feed::Rejection;
 
 #[derive(Debug, thiserror::Error)]
@@ -15,6 +15,10 @@ pub enum Failure {
     Rejected(#[from] Rejection),
     #[error("send the token as `Authorization: Bearer TOKEN` or `?token=TOKEN`")]
     NoToken,
+    #[error("a {0} may not do that")]
+    WrongRole(PersonRole),
+    #[error("this token is only for {0}, and for the calls that it has been given")]
+    NotOwn(String),
     #[error("there is no such route")]
     NoRoute,
     #[error("`id` must name the unit")]
@@ -25,8 +29,12 @@ pub enum Failure {
     TooSlow,
     #[error("the body is larger than {MAX_BODY_KB} kB")]
     TooLarge,
-    #[error("more than {PER_SECOND} requests a second; nothing was stored, so send it again")]
-    TooMany,
+    #[error("more than {0} requests a second; nothing was stored, so send it again")]
+    TooMany(f64),
+    #[error("this token has too many streams open")]
+    TooManyStreams,
+    #[error("the office cannot store commands")]
+    Unhealthy,
     #[error("the desk is too busy; nothing was stored, so send it again")]
     Busy,
     #[error("the desk is closing")]
@@ -42,13 +50,17 @@ impl Failure {
         match self {
             Self::Rejected(Rejection::Invalid(_)) | Self::NoUnit | Self::BrokenBody(_) => StatusCode::BAD_REQUEST,
             Self::NoToken => StatusCode::UNAUTHORIZED,
+            Self::WrongRole(_) | Self::NotOwn(_) => StatusCode::FORBIDDEN,
+            Self::Rejected(Rejection::Expired(_)) => StatusCode::GONE,
             Self::Rejected(Rejection::Unknown(_)) | Self::NoRoute => StatusCode::NOT_FOUND,
             Self::Rejected(Rejection::Conflict(_)) => StatusCode::CONFLICT,
             Self::TooSlow => StatusCode::REQUEST_TIMEOUT,
             Self::Rejected(Rejection::KeyReused) => StatusCode::UNPROCESSABLE_ENTITY,
             Self::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
-            Self::TooMany => StatusCode::TOO_MANY_REQUESTS,
-            Self::Rejected(Rejection::Unavailable(_)) | Self::Busy | Self::Closing => StatusCode::SERVICE_UNAVAILABLE,
+            Self::TooMany(_) | Self::TooManyStreams => StatusCode::TOO_MANY_REQUESTS,
+            Self::Rejected(Rejection::Unavailable(_)) | Self::Unhealthy | Self::Busy | Self::Closing => {
+                StatusCode::SERVICE_UNAVAILABLE
+            }
         }
     }
 }
@@ -58,7 +70,7 @@ impl IntoResponse for Failure {
         let mut response = (self.status(), Json(json!({ "error": self.to_string() }))).into_response();
         let (name, value) = match self {
             Self::NoToken => (header::WWW_AUTHENTICATE, "Bearer"),
-            Self::TooMany | Self::Busy => (header::RETRY_AFTER, "1"),
+            Self::TooMany(_) | Self::Busy => (header::RETRY_AFTER, "1"),
             _ => return response,
         };
         response.headers_mut().insert(name, HeaderValue::from_static(value));

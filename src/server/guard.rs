@@ -1,96 +1,85 @@
-//! What a request must pass: the token, and a limit on the rate.
+//! What a request must pass: a token, that person's limit on the rate, and the route's roles.
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
+use axum::Extension;
 use axum::extract::{Request, State};
 use axum::middleware::Next;
 use axum::response::Response;
-use subtle::ConstantTimeEq;
+use tokio::sync::watch;
 
+use super::caller::{Access, Caller};
 use super::credentials::offered_tokens;
 use super::failure::Failure;
+use crate::protocol::{Accounts, TokenHash};
 
-pub const PER_SECOND: f64 = 1000.0;
-const BURST: f64 = 3000.0;
-/// Anybody can ask for a tracking page, so those get too little to fill the office's queue.
-const PUBLIC_PER_SECOND: f64 = 50.0;
-const PUBLIC_BURST: f64 = 100.0;
-
-struct TokenBucket {
-    per_second: f64,
-    burst: f64,
-    tokens: f64,
-    refilled_at: Instant,
-}
-
-impl TokenBucket {
-    fn full(per_second: f64, burst: f64) -> Self {
-        Self { per_second, burst, tokens: burst, refilled_at: Instant::now() }
-    }
-
-    fn take(&mut self, now: Instant) -> bool {
-        let elapsed = now.duration_since(self.refilled_at);
-        self.refilled_at = now;
-        self.tokens = (self.tokens + self.per_second * elapsed.as_secs_f64()).min(self.burst);
-        if self.tokens < 1.0 {
-            return false;
-        }
-        self.tokens -= 1.0;
-        true
-    }
-}
-
+/// Tokens are looked up by their hashes, so the time that this takes gives none away.
 pub struct Guard {
-    token: String,
-    allowance: Mutex<TokenBucket>,
-    public_allowance: Mutex<TokenBucket>,
+    own_hash: TokenHash,
+    owner: Arc<Caller>,
+    people: Mutex<People>,
+}
+
+struct People {
+    accounts: watch::Receiver<Accounts>,
+    callers: HashMap<TokenHash, Arc<Caller>>,
+}
+
+impl People {
+    /// Whoever stays keeps what is left of their allowance.
+    fn catch_up(&mut self) {
+        let accounts = self.accounts.borrow_and_update();
+        if !accounts.has_changed() {
+            return;
+        }
+        let mut before = std::mem::take(&mut self.callers);
+        for account in accounts.iter() {
+            let known = before.remove(&account.token_hash);
+            let caller = known.unwrap_or_else(|| Arc::new(Caller::new(Some(account.clone()))));
+            self.callers.insert(account.token_hash, caller);
+        }
+    }
 }
 
 impl Guard {
-    pub fn new(token: String) -> Arc<Self> {
+    pub fn new(own_token: &str, mut accounts: watch::Receiver<Accounts>) -> Arc<Self> {
+        accounts.mark_changed();
         Arc::new(Self {
-            token,
-            allowance: Mutex::new(TokenBucket::full(PER_SECOND, BURST)),
-            public_allowance: Mutex::new(TokenBucket::full(PUBLIC_PER_SECOND, PUBLIC_BURST)),
+            own_hash: TokenHash::of(own_token),
+            owner: Arc::new(Caller::new(None)),
+            people: Mutex::new(People { accounts, callers: HashMap::new() }),
         })
+    }
+
+    fn caller_with(&self, token: &str) -> Option<Arc<Caller>> {
+        let hash = TokenHash::of(token);
+        if hash == self.own_hash {
+            return Some(self.owner.clone());
+        }
+        let mut people = self.people.lock().unwrap_or_else(PoisonError::into_inner);
+        people.catch_up();
+        people.callers.get(&hash).cloned()
     }
 }
 
-/// Strangers use up none of the allowance.
-pub async fn require_token(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Result<Response, Failure> {
-    let is_right = |token: &String| bool::from(token.as_bytes().ct_eq(guard.token.as_bytes()));
-    if !offered_tokens(&request).iter().any(is_right) {
-        return Err(Failure::NoToken);
+/// Strangers use up nobody's allowance.
+pub async fn identify(State(guard): State<Arc<Guard>>, mut request: Request, next: Next) -> Result<Response, Failure> {
+    let caller = offered_tokens(&request).iter().find_map(|token| guard.caller_with(token)).ok_or(Failure::NoToken)?;
+    if !caller.allowance.take(Instant::now()) {
+        return Err(Failure::TooMany(caller.allowance.rate.per_second));
     }
-    if !take_from(&guard.allowance) {
-        return Err(Failure::TooMany);
-    }
+    request.extensions_mut().insert(caller);
     Ok(next.run(request).await)
 }
 
-pub async fn limit_public(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
-    if !take_from(&guard.public_allowance) {
-        return super::tracking::page(Err(Failure::TooMany));
-    }
-    next.run(request).await
-}
-
-fn take_from(allowance: &Mutex<TokenBucket>) -> bool {
-    allowance.lock().unwrap_or_else(PoisonError::into_inner).take(Instant::now())
-}
-
-#[cfg(test)]
-mod tests {
-    use std::time::Duration;
-
-    use super::*;
-
-    #[test]
-    fn a_flood_is_cut_off_and_the_allowance_comes_back() {
-        let mut bucket = TokenBucket::full(PER_SECOND, BURST);
-        let start = bucket.refilled_at;
-        assert_eq!((0..5000).filter(|_| bucket.take(start)).count(), 3000);
-        assert_eq!((0..5000).filter(|_| bucket.take(start + Duration::from_millis(500))).count(), 500);
-    }
+pub async fn check_role(
+    State(access): State<Access>,
+    Extension(caller): Extension<Arc<Caller>>,
+    request: Request,
+    next: Next,
+) -> Result<Response, Failure> {
+    caller.check(access)?;
+    Ok(next.run(request).await)
 }

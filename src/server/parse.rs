@@ -11,7 +11,7 @@ use super::failure::Failure;
 use crate::files::decode;
 use crate::formats::parse_json;
 use crate::model::{Instant, JobStatus};
-use crate::protocol::feed::{JobQuery, Orders};
+use crate::protocol::feed::{JobQuery, Keys, Orders, StatusReport};
 
 const DEFAULT_PAGE: usize = 100;
 const MAX_PAGE: usize = 1000;
@@ -31,27 +31,38 @@ pub fn parameters(query: RawQuery) -> Result<Parameters, Failure> {
 }
 
 /// A move has no `event`, which a client that only knows jobs relies on. So moves are listed only on request.
-#[derive(Clone, Copy)]
-pub enum WantedOrders {
-    Jobs,
-    JobsAndMoves,
+pub struct WantedOrders {
+    has_moves: bool,
+    /// The one unit or contractor whose orders they are, if not everybody's.
+    only_to: Option<String>,
 }
 
 impl WantedOrders {
-    pub fn of(self, orders: Orders) -> Orders {
-        match self {
-            Self::Jobs => Orders { moves: Vec::new(), ..orders },
-            Self::JobsAndMoves => orders,
+    pub fn of(&self, orders: &Orders) -> Orders {
+        let is_wanted = |to: &String| self.only_to.as_ref().is_none_or(|only| only == to);
+        Orders {
+            jobs: orders.jobs.iter().filter(|order| is_wanted(&order.to)).cloned().collect(),
+            moves: orders.moves.iter().filter(|order| self.has_moves && is_wanted(&order.to)).cloned().collect(),
         }
     }
 }
 
-pub fn wanted_orders(query: RawQuery) -> Result<WantedOrders, Failure> {
-    match parameters(query)?.get("moves").map(String::as_str) {
-        None | Some("" | "false") => Ok(WantedOrders::Jobs),
-        Some("true") => Ok(WantedOrders::JobsAndMoves),
-        Some(_) => Err(Failure::invalid("moves: expected true or false")),
-    }
+pub fn wanted_orders(query: RawQuery, only_to: Option<&str>) -> Result<WantedOrders, Failure> {
+    let has_moves = match parameters(query)?.get("moves").map(String::as_str) {
+        None | Some("" | "false") => false,
+        Some("true") => true,
+        Some(_) => return Err(Failure::invalid("moves: expected true or false")),
+    };
+    Ok(WantedOrders { has_moves, only_to: only_to.map(str::to_owned) })
+}
+
+/// Any status may come with the `time` at which it was so.
+pub fn status_report(body: WholeBody) -> Result<(StatusReport, Option<Instant>), Failure> {
+    let mut keys: Keys = json(WholeBody(body.0.clone())).unwrap_or_default();
+    let Some(time) = keys.remove("time") else { return Ok((json(body)?, None)) };
+    let time = serde_json::from_value(time).map_err(|cause| Failure::invalid(format!("time: {cause}")))?;
+    let report = serde_json::from_value(keys.into()).map_err(|cause| Failure::invalid(format!("body: {cause}")))?;
+    Ok((report, time))
 }
 
 /// An empty parameter counts as left out.

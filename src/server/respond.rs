@@ -1,15 +1,15 @@
 //! The status and body of each of the office's responses.
 
 use axum::Json;
-use axum::http::StatusCode;
+use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::failure::Failure;
-use super::tracking;
+use super::{download, tracking};
 use crate::model::{Cost, Plan, gap, in_minutes};
-use crate::protocol::feed::{Acknowledgement, CallRecord, FeedResponse, Orders, UnitRecord};
+use crate::protocol::feed::{Acknowledgement, CallRecord, Duty, FeedResponse, Orders, UnitRecord};
 use crate::protocol::{Forecast, Outlook};
 
 impl IntoResponse for FeedResponse {
@@ -32,6 +32,16 @@ impl IntoResponse for FeedResponse {
             Self::Plan { outlook, lower_bound, objective_bound } => {
                 Json(plan(&outlook, lower_bound, objective_bound)).into_response()
             }
+            Self::Duty(work) => Json(duty(&work)).into_response(),
+            Self::Healthy => Json(json!({ "status": "ok" })).into_response(),
+            Self::Backup(path) => download::once(path, "backup.tourdesk").into_response(),
+            Self::People(people) => list(json!(people), None),
+            Self::Invited(invitation) => {
+                let body = json!({ "token": invitation.token, "page_path": invitation.page_path() });
+                (StatusCode::CREATED, [(header::CACHE_CONTROL, "no-store")], Json(body)).into_response()
+            }
+            // Only the webhook asks for these.
+            Self::Notifications(_) => Failure::NoRoute.into_response(),
         }
     }
 }
@@ -50,7 +60,7 @@ fn joined(first: &[impl Serialize], second: &[impl Serialize]) -> Value {
     first.iter().map(|item| json!(item)).chain(second.iter().map(|item| json!(item))).collect()
 }
 
-fn call(record: &CallRecord) -> Value {
+pub fn call(record: &CallRecord) -> Value {
     let mut body = json!(record.event);
     // A scenario file leaves these two out when they have their usual value.
     body["skills"] = json!(record.event.skills);
@@ -75,6 +85,11 @@ fn unit(record: &UnitRecord) -> Value {
     body["post"] = json!(record.post);
     body["orders"] = json!(record.orders);
     body
+}
+
+fn duty(duty: &Duty) -> Value {
+    let jobs: Value = duty.jobs.iter().map(call).collect();
+    json!({ "now": duty.now, "unit": duty.unit.as_ref().map(unit), "jobs": jobs })
 }
 
 fn forecast(forecast: &Forecast) -> Value {

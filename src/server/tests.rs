@@ -13,7 +13,7 @@ const TOKEN: &str = "Authorization: Bearer t\r\n";
 
 struct Feed {
     address: SocketAddr,
-    orders: watch::Sender<LatestOrders>,
+    office: Arc<Office>,
     _keep_serving: oneshot::Sender<()>,
 }
 
@@ -22,9 +22,9 @@ impl Feed {
         let listener = Listener::bind("0", "t".to_owned()).unwrap();
         let address = listener.address;
         let (calls, _) = crossbeam_channel::bounded(0);
-        let (orders, latest_orders) = watch::channel(None);
-        let keep_serving = listener.spawn(routes::Office { calls, latest_orders }, timeouts).unwrap();
-        Self { address, orders, _keep_serving: keep_serving }
+        let office = Office::new(calls, tokio::sync::watch::channel(Default::default()).1);
+        let keep_serving = listener.spawn(office.clone(), timeouts).unwrap();
+        Self { address, office, _keep_serving: keep_serving }
     }
 
     fn impatient() -> Self {
@@ -111,7 +111,7 @@ fn an_event_stream_outlasts_a_silent_connection() {
     let mut lines = BufReader::new(stream).lines().map(Result::unwrap);
     assert_eq!(lines.next().unwrap(), "HTTP/1.1 200 OK");
     assert_eq!(rest_of(feed.send("")), "");
-    feed.orders.send_replace(Some(Default::default()));
+    feed.office.orders.send_replace(Some(Default::default()));
     assert!(lines.any(|line| line == "data: []"));
 }
 

@@ -1,48 +1,46 @@
 //! The page on which a customer follows a call. Its address is the only secret, so it needs no token.
 
-use axum::http::{StatusCode, header};
-use axum::response::{Html, IntoResponse, Response};
-use maud::{DOCTYPE, Markup, html};
+use std::sync::Arc;
+use std::time::Instant;
 
+use axum::extract::{Path, State};
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use maud::{Markup, html};
+
+use super::client::Office;
 use super::failure::Failure;
+use super::page::{Liveliness, Page};
 use crate::model::JobStatus;
-use crate::protocol::feed::TrackedCall;
-
-pub const ROUTE: &str = "/track/{token}";
+use crate::protocol::Author;
+use crate::protocol::feed::{FeedQuery, FeedRequest, FeedResponse, TrackedCall};
 
 pub fn path(token: &str) -> String {
-    ROUTE.replace("{token}", token)
+    format!("/track/{token}")
+}
+
+pub async fn show(State(office): State<Arc<Office>>, Path(token): Path<String>) -> Response {
+    if !office.tracking_allowance.take(Instant::now()) {
+        return page(Err(Failure::TooMany(office.tracking_allowance.rate.per_second)));
+    }
+    match office.ask(Author::Feed, FeedRequest::Read(FeedQuery::Tracking(token))).await {
+        Ok(FeedResponse::Rejected(rejection)) => page(Err(rejection.into())),
+        Ok(response) => response.into_response(),
+        Err(failure) => page(Err(failure)),
+    }
 }
 
 /// The cause of a failure is not shown, since it may name the office's files.
 pub fn page(call: Result<TrackedCall, Failure>) -> Response {
-    let (status, content) = match call.map_err(|failure| failure.status()) {
-        Ok(call) => (StatusCode::OK, progress(&call)),
-        Err(StatusCode::NOT_FOUND) => (StatusCode::NOT_FOUND, html! { p { "This link belongs to no call." } }),
-        Err(status) => (status, html! { p { "The status is not available just now. This page will try again." } }),
+    let status = call.as_ref().map_or_else(Failure::status, |_| StatusCode::OK);
+    let (content, liveliness) = match (call, status) {
+        (Ok(call), _) => (progress(&call), Liveliness::Reloads),
+        (_, StatusCode::NOT_FOUND) => (html! { p { "This link belongs to no call." } }, Liveliness::Still),
+        (_, StatusCode::GONE) => (html! { p { "This call is over, and its link has expired." } }, Liveliness::Still),
+        _ => (html! { p { "The status is not available just now. This page will try again." } }, Liveliness::Reloads),
     };
-    let headers = [
-        (header::CACHE_CONTROL, "no-store"),
-        (header::REFERRER_POLICY, "no-referrer"),
-        (header::CONTENT_SECURITY_POLICY, "default-src 'none'"),
-    ];
-    (status, headers, Html(document(&content).into_string())).into_response()
-}
-
-fn document(content: &Markup) -> Markup {
-    html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta name="robots" content="noindex";
-                meta http-equiv="refresh" content="30";
-                title { "Your call" }
-            }
-            body { (content) }
-        }
-    }
+    let body = html! { main { section { (content) } } };
+    (status, Page { title: "Your call", body, liveliness }).into_response()
 }
 
 fn progress(call: &TrackedCall) -> Markup {
@@ -57,7 +55,7 @@ fn progress(call: &TrackedCall) -> Markup {
     };
     html! {
         h1 { "Call " (call.id) }
-        p { (sentence) }
+        h2 { (sentence) }
         @if let Some(eta) = call.eta {
             p { "It is expected at about " (eta.clock()) "." }
         }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::encoding::{from_json, integer, to_json};
+use super::people::random_token;
 use super::{StoreError, Trouble};
 use crate::desk::{Change, Entry, Job, JobSearch, State};
 use crate::model::{Instant, JobStatus};
@@ -103,19 +104,13 @@ pub fn upsert(connection: &Connection, job: &Job) -> Result<(), Trouble> {
     upsert.execute(params![
         integer(job.number),
         job.id(),
-        random_token()?,
+        random_token().map_err(Trouble::other)?,
         job.status().key(),
         job.event.release.unix(),
         job.search_text(),
         to_json(job)?,
     ])?;
     Ok(())
-}
-
-fn random_token() -> Result<String, Trouble> {
-    let mut bytes = [0; 16];
-    getrandom::fill(&mut bytes).map_err(Trouble::other)?;
-    Ok(format!("{:032x}", u128::from_be_bytes(bytes)))
 }
 
 pub fn by_id(connection: &Connection, id: &str) -> Result<Option<StoredJob>, Trouble> {

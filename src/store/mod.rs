@@ -13,6 +13,7 @@ mod file;
 pub mod history;
 mod jobs;
 mod legacy;
+pub mod people;
 mod positions;
 #[cfg(test)]
 mod property;
@@ -22,6 +23,7 @@ pub mod results;
 mod snapshot;
 #[cfg(test)]
 mod tests;
+mod upkeep;
 
 use std::path::{Path, PathBuf};
 
@@ -53,6 +55,11 @@ const PRUNE_EVERY: Seconds = 600;
 /// Whether the file is one, or is named like one. See [`is_database`] for when not to ask.
 pub fn is_saved_shift(path: &Path) -> bool {
     is_database(path) || path.extension().is_some_and(|extension| extension == EXTENSION)
+}
+
+fn has_table(connection: &Connection, name: &str) -> Result<bool, Trouble> {
+    let select = "SELECT count(*) FROM sqlite_schema WHERE type = 'table' AND name = ?1";
+    Ok(connection.query_row(select, [name], |row| row.get(0))?)
 }
 
 pub struct Saved {

@@ -45,3 +45,5 @@ CREATE TABLE track (
 CREATE TABLE receipts (digest BLOB PRIMARY KEY, request BLOB, expires_at INTEGER) STRICT, WITHOUT ROWID;
 
 CREATE TABLE plan (id INTEGER PRIMARY KEY CHECK (id = 1), plan TEXT NOT NULL) STRICT;
+
+-- The tables `people` and `webhook` are added when they are first needed.

@@ -217,7 +217,7 @@ fn incidents_of(state: &State) -> Vec<Cue> {
     let mut incidents: Vec<Cue> =
         scripted.chain(&state.course.injected).filter(|cue| cue.call().is_none()).cloned().collect();
     for job in &state.jobs {
-        if let Some((at, Author::Feed)) = cancellation(job) {
+        if let Some((at, Author::Feed | Author::Remote(_))) = cancellation(job) {
             incidents.push(Cue { at, happening: Happening::Cancel { event: job.id().to_owned() } });
         }
     }

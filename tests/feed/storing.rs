@@ -22,10 +22,6 @@ fn assert_refused(file: &Path, folder: &Path, cause: &str) {
     }
 }
 
-fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(name)
-}
-
 #[test]
 fn a_drill_takes_no_feed() {
     let folder = tempfile::tempdir().unwrap();

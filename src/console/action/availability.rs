@@ -21,7 +21,7 @@ impl Action {
                 features.runs_shifts
             }
             MoreTime | Finish(_) | Break | ContractorAccepts | NewUnit | LogOn | LogOff | NewContractor
-            | RemoveContractor => features.runs_shifts,
+            | RemoveContractor | People => features.runs_shifts,
             Show(Tab::Forecast) | Demand | ImportHistory | ForgetHistory => scene.view.forecast.is_some(),
             NewEvent | PlaceEvent => features.new_jobs,
             MoveUnit | CallOffMove => features.runs_shifts,
@@ -52,6 +52,7 @@ impl Action {
             // On a real shift, the office offers to play a copy.
             Play => !is_drill_over,
             Step | Faster | Slower => !is_drill_over && !state.is_real(),
+            People => state.is_real(),
             GoLive => !state.is_running() && session.is_none(),
             Acknowledge | AcknowledgeAll => !view.alerts.is_empty(),
             MoreTime | Finish(_) | Break | LogOff | RemoveContractor => self.field_request(scene).is_some(),

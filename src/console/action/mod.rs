@@ -74,6 +74,7 @@ pub enum Action {
     Office,
     WaitingPlaces,
     Times,
+    People,
     Edit,
     Flip,
     CancelEvent,
@@ -153,7 +154,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
             &[NewEvent, PlaceEvent, Edit, Flip, CancelEvent],
             &[NewUnit, LogOn, LogOff],
             &[NewContractor, RemoveContractor],
-            &[Rates, Office, WaitingPlaces],
+            &[Rates, Office, WaitingPlaces, People],
         ],
     ),
     (

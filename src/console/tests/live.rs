@@ -52,7 +52,11 @@ impl Bench {
             let request = FeedRequest::Write { update: Box::new(update), idempotency_key: None };
             let sender = sender.clone();
             let reply = Box::new(move |response| sender.send(response).unwrap());
-            self.office.feed_port().calls.send(FeedCall { request, reply }).unwrap();
+            self.office
+                .feed_port()
+                .calls
+                .send(FeedCall { author: crate::protocol::Author::Feed, request, reply })
+                .unwrap();
         }
         for _ in priorities {
             assert!(matches!(responses.recv_timeout(PATIENCE), Ok(FeedResponse::Acknowledged(_))));

@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+pub use self::queries::call_record;
 pub use self::trackers::TrackerWarnings;
 use super::execution::{self, NotExecuted};
 use crate::desk::{Author, Command, Job, MoveSuggestion, Outlook, Refusal, Stamp, State};
@@ -23,6 +24,7 @@ use crate::model::{Cost, Instant};
 use crate::protocol::feed::{Acknowledgement, FeedRequest, FeedResponse, FeedUpdate, Rejection};
 use crate::store::{Batch, Receipt, Store, StoreError};
 
+#[derive(Clone)]
 pub struct FeedContext<'a> {
     pub store: &'a Store,
     pub outlook: &'a Arc<Outlook>,
@@ -35,6 +37,9 @@ pub struct FeedContext<'a> {
     /// The shift's clock.
     pub clock: Instant,
     pub wall: Instant,
+    pub author: Author,
+    /// On the shift's clock, if the request reports what happened a while ago.
+    pub happened: Option<Instant>,
 }
 
 /// A rejected request leaves the batch as it was. The response holds only once the batch is committed.
@@ -44,6 +49,7 @@ pub fn answer(context: &FeedContext, batch: &mut Batch, request: &FeedRequest) -
         FeedRequest::Write { update, idempotency_key } => {
             write_once(context, batch, update, idempotency_key.as_deref()).map(FeedResponse::Acknowledged)
         }
+        FeedRequest::Service(_) => Err(Rejection::Invalid("That is not about the desk.".to_owned())),
     };
     response.unwrap_or_else(FeedResponse::Rejected)
 }
@@ -55,7 +61,12 @@ fn write_once(
     key: Option<&str>,
 ) -> Result<Acknowledgement, Rejection> {
     let Some(key) = key else { return write(context, batch, update) };
-    let mut receipt = Receipt::new(&format!("key {key}")).for_request(&as_sent(update)?);
+    // Each person has keys of their own.
+    let key = match &context.author {
+        Author::Remote(name) => format!("key of {name}\n{key}"),
+        _ => format!("key {key}"),
+    };
+    let mut receipt = Receipt::new(&key).for_request(&as_sent(update)?);
     match context.earlier_receipt(batch, &receipt)? {
         Some(earlier) if earlier.is_for_another_request_than(&receipt) => return Err(Rejection::KeyReused),
         Some(_) => return Ok(Acknowledgement::AlreadyKnown),
@@ -80,7 +91,11 @@ fn write(context: &FeedContext, batch: &mut Batch, update: &FeedUpdate) -> Resul
         FeedUpdate::AddCall(fields) => calls::add(context, batch, fields),
         FeedUpdate::ChangeCall { id, fields } => calls::change(context, batch, id, fields),
         FeedUpdate::CancelCall(id) => calls::cancel(context, batch, id),
-        FeedUpdate::Status { by, report } => batch.attempt(|batch| reports::status(context, batch, by, report)),
+        FeedUpdate::Status { by, report, time } => {
+            let happened = time.map(|time| positions::on_the_shifts_clock(context, time));
+            let context = FeedContext { happened, ..context.clone() };
+            batch.attempt(|batch| reports::status(&context, batch, by, report))
+        }
         FeedUpdate::Position { unit, report } => positions::position(context, batch, unit, report),
         FeedUpdate::Tracker { unit, report } => positions::from_tracker(context, batch, unit, report),
         FeedUpdate::GiveOrder(order) => batch.attempt(|batch| orders::give(context, batch, order)),
@@ -99,12 +114,16 @@ fn write(context: &FeedContext, batch: &mut Batch, update: &FeedUpdate) -> Resul
 
 impl FeedContext<'_> {
     fn stamp(&self) -> Stamp {
-        Stamp { author: Author::Feed, clock: self.clock, at: self.wall }
+        Stamp { author: self.author.clone(), clock: self.clock, at: self.wall }
     }
 
     /// A command that changes nothing may still make an entry: it keeps an undo from reversing what it confirms.
     fn execute(&self, batch: &mut Batch, command: &Command) -> Result<Acknowledgement, Rejection> {
-        match execution::execute(self.store, batch, self.stamp(), command) {
+        let late = match (command, self.happened) {
+            (Command::Report(report), Some(happened)) => Some(Command::LateReport { report: report.clone(), happened }),
+            _ => None,
+        };
+        match execution::execute(self.store, batch, self.stamp(), late.as_ref().unwrap_or(command)) {
             Ok(entry) if entry.changes.is_empty() => Ok(Acknowledgement::AlreadyKnown),
             Ok(_) => Ok(Acknowledgement::Stored),
             Err(NotExecuted::Refused(Refusal::AlreadySo)) => Ok(Acknowledgement::AlreadyKnown),

@@ -14,8 +14,11 @@ pub fn give(context: &FeedContext, batch: &mut Batch, order: &NewOrder) -> Resul
     let mut gesture = Gesture::Order { event: event.clone(), to: to.clone() };
     if let Some(owner) = owner.filter(|owner| *owner != to) {
         if !replace {
+            let origin = origin_of_order(batch.desk.state(), &event).unwrap_or_default();
             let taken = Refusal::Taken { job: event, owner };
-            return Err(Rejection::Conflict(format!("{taken} Send \"replace\": true to give it to {to} instead.")));
+            return Err(Rejection::Conflict(format!(
+                "{taken}{origin} Send \"replace\": true to give it to {to} instead."
+            )));
         }
         gesture = Gesture::Several(vec![Gesture::TakeBack { event, from: owner }, gesture]);
     }
@@ -34,6 +37,14 @@ pub fn take_back(context: &FeedContext, batch: &mut Batch, id: &str) -> Result<A
         return Ok(Acknowledgement::AlreadyKnown);
     };
     context.execute(batch, &Command::Decide(Gesture::TakeBack { event: id.to_owned(), from }))
+}
+
+/// A sentence to follow another, on who gave the call away.
+fn origin_of_order(state: &State, id: &str) -> Option<String> {
+    let job = state.job(id).ok()?;
+    let since_then = job.history.iter().rev().take_while(|step| step.to.is_some() && step.to.as_deref() == job.to());
+    let order = since_then.last()?;
+    Some(format!(" The order came from {} at {}.", order.by, order.at.clock()))
 }
 
 /// Rejects a call that is unknown or over.

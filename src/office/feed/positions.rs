@@ -134,6 +134,10 @@ fn note_alive(context: &FeedContext, batch: &mut Batch, unit: UnitIx, time: Repo
     Acknowledgement::Stored
 }
 
+pub fn on_the_shifts_clock(context: &FeedContext, stated: Instant) -> Instant {
+    report_time(context, Some(stated)).clock
+}
+
 fn report_time(context: &FeedContext, stated: Option<Instant>) -> ReportTime {
     let just_now = ReportTime { stated: None, clock: context.clock };
     let Some(stated) = stated else { return just_now };

@@ -1,13 +1,16 @@
 //! What the feed can read. Calls come from the store, which also has those that ended long ago.
 
-use super::{FeedContext, no_such_call};
+use super::{FeedContext, check_is_unit_or_contractor, no_such_call};
 use crate::desk::{Activity, Job, State};
-use crate::model::{Instant, JobStatus, UnitIx, in_minutes};
+use crate::model::{Instant, JobStatus, Seconds, UnitIx, in_minutes};
 use crate::protocol::feed::{
-    CallRecord, FeedQuery, FeedResponse, HistoryLine, Orders, PostRecord, Rejection, SuggestedMove, SuggestedOrder,
-    TrackedCall, UnitRecord, UnitStatus,
+    CallRecord, Duty, FeedQuery, FeedResponse, HistoryLine, OrderRecord, Orders, PostRecord, Rejection, SuggestedMove,
+    SuggestedOrder, TrackedCall, UnitRecord, UnitStatus,
 };
 use crate::store::StoredJob;
+
+/// How long a tracking link still works after its call has ended, so that the customer sees that it has.
+const TRACKING_GRACE: Seconds = 1800;
 
 pub fn read(context: &FeedContext, state: &State, query: &FeedQuery) -> Result<FeedResponse, Rejection> {
     Ok(match query {
@@ -22,12 +25,8 @@ pub fn read(context: &FeedContext, state: &State, query: &FeedQuery) -> Result<F
                 next: page.next,
             }
         }
-        FeedQuery::Tracking(token) => {
-            let stored = context.store.job_by_token(token)?;
-            let job = stored.ok_or_else(|| Rejection::Unknown("There is no such call.".to_owned()))?.job;
-            let eta = expected_arrival(state, &job);
-            FeedResponse::Tracking(TrackedCall { id: job.id().to_owned(), status: job.status(), eta })
-        }
+        FeedQuery::Tracking(token) => FeedResponse::Tracking(tracked_call(context, state, token)?),
+        FeedQuery::Duty(id) => FeedResponse::Duty(Box::new(duty(context, state, id)?)),
         FeedQuery::Units => {
             let logged_on = state.units().filter(|&unit| !state.scenario.units[unit].is_logged_off);
             FeedResponse::Units(logged_on.map(|unit| unit_record(state, unit, context.clock)).collect())
@@ -51,7 +50,36 @@ pub fn read(context: &FeedContext, state: &State, query: &FeedQuery) -> Result<F
     })
 }
 
-fn call_record(context: &FeedContext, state: &State, StoredJob { job, tracking_token }: StoredJob) -> CallRecord {
+fn tracked_call(context: &FeedContext, state: &State, token: &str) -> Result<TrackedCall, Rejection> {
+    let stored = context.store.job_by_token(token)?;
+    let job = stored.ok_or_else(|| Rejection::Unknown("There is no such call.".to_owned()))?.job;
+    if job.ended_at().is_some_and(|end| context.clock.since(end) > TRACKING_GRACE) {
+        return Err(Rejection::Expired("This link has expired.".to_owned()));
+    }
+    let eta = expected_arrival(state, &job).or_else(|| planned_arrival(context, &job));
+    // Help that is overdue is not announced for a time that has passed.
+    Ok(TrackedCall { id: job.id().to_owned(), status: job.status(), eta: eta.map(|eta| eta.max(context.clock)) })
+}
+
+/// Only once the call is given to somebody: a suggestion changes too often to tell the customer.
+fn planned_arrival(context: &FeedContext, job: &Job) -> Option<Instant> {
+    let ground = &context.outlook.case.ground;
+    let planned = &context.outlook.events[ground.task(job.id())?];
+    let is_as_ordered = job.status() == JobStatus::Accepted && planned.provider == ground.provider(job.to()?);
+    planned.start.filter(|_| is_as_ordered)
+}
+
+fn duty(context: &FeedContext, state: &State, id: &str) -> Result<Duty, Rejection> {
+    check_is_unit_or_contractor(state, id)?;
+    let mut jobs = Vec::new();
+    for order in OrderRecord::all(state).iter().filter(|order| order.to == id) {
+        jobs.extend(context.store.job(&order.event)?.map(|stored| call_record(context, state, stored)));
+    }
+    let unit = state.unit(id).ok().map(|unit| unit_record(state, unit, context.clock));
+    Ok(Duty { now: context.clock, unit, jobs })
+}
+
+pub fn call_record(context: &FeedContext, state: &State, StoredJob { job, tracking_token }: StoredJob) -> CallRecord {
     let history = job.history.iter().map(|milestone| HistoryLine {
         at: milestone.at,
         status: milestone.status,

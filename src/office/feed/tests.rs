@@ -1,3 +1,4 @@
+mod phones;
 mod positions;
 mod whole_job;
 
@@ -78,6 +79,8 @@ impl Shift {
             forecast: None,
             clock: *clock,
             wall: clock.plus(self.wall_lead),
+            author: Author::Feed,
+            happened: None,
         };
         let mut batch = Batch::new(&self.desk);
         let responses = requests.iter().map(|request| answer(&context, &mut batch, request)).collect();
@@ -113,7 +116,7 @@ impl Shift {
     }
 
     fn report(&mut self, by: &str, report: Value) -> Outcome {
-        self.write(FeedUpdate::Status { by: by.to_owned(), report: parsed(report) })
+        self.write(FeedUpdate::Status { by: by.to_owned(), report: parsed(report), time: None })
     }
 
     fn step(&mut self, by: &str, status: JobStatus, event: &str) -> Outcome {

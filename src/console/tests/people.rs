@@ -1,0 +1,31 @@
+//! Adding a driver, and revoking the token.
+
+use super::*;
+
+#[test]
+fn a_driver_gets_a_code_once_and_revoking_takes_two_clicks() {
+    let mut bench = Bench::two_vans();
+    bench.menu("Shift", "Go live");
+    bench.sees("Live shift");
+    bench.menu("Edit", "People and phones");
+    bench.harness.run_steps(5);
+    bench.fill("Name of the person", "night driver");
+    bench.harness.get_by_role_and_label(egui::Role::ComboBox, "for").click();
+    bench.harness.run_steps(3);
+    bench.harness.get_all_by_role_and_label(egui::Role::Button, "south").last().unwrap().click();
+    bench.harness.run_steps(3);
+    bench.click("Add this person");
+    bench.sees("This is shown only once");
+    bench.harness.run_steps(5);
+    bench.fill("Address of the office", "https://office.example/");
+    bench.sees("https://office.example/units/south/page?token=");
+    bench.click("Done");
+    bench.until("the address is kept", |bench| bench.view().settings.public_url == "https://office.example/");
+    assert!(!bench.has_text("token="));
+
+    bench.harness.run_steps(5);
+    bench.click("Revoke night driver");
+    assert_eq!(bench.view().people[0].speaks_for.as_deref(), Some("south"));
+    bench.click("Yes, revoke night driver");
+    bench.until("nobody is left", |bench| bench.view().people.is_empty());
+}
