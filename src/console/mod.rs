@@ -31,6 +31,7 @@ mod published;
 mod question;
 mod queue;
 mod records;
+mod roster;
 mod shift_tab;
 mod solver_tab;
 #[cfg(test)]
@@ -40,6 +41,7 @@ mod timeline;
 mod times;
 mod top_bar;
 mod waiting_places;
+mod weekly_hours;
 mod welcome;
 mod words;
 
@@ -65,8 +67,6 @@ pub fn run(connect: impl FnOnce(Wake) -> Connection, launch: Launch) -> Result<(
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("tourdesk")
         .with_inner_size(WINDOW_SIZE)
-        // On a screen of just that size, the title bar would push the charts' time axis off it.
-        .with_maximized(true)
         .with_min_inner_size([1000.0, 620.0]);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     eframe::run_native(
@@ -116,6 +116,22 @@ impl eframe::App for Console {
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, _frame: &mut eframe::Frame) {
+        fit_a_small_screen(ui.ctx());
         self.show(ui);
+    }
+}
+
+/// There the title bar would push the charts' time axis off the screen. A window manager ignores the request for a
+/// window that it does not show yet, so it waits for a few frames.
+fn fit_a_small_screen(context: &egui::Context) {
+    const FRAME: u64 = 3;
+    const TITLE_AND_TASK_BAR: f32 = 100.0;
+    let frame = context.cumulative_frame_nr();
+    if frame < FRAME {
+        return context.request_repaint();
+    }
+    let screen = context.input(|input| input.viewport().monitor_size);
+    if frame == FRAME && screen.is_some_and(|screen| screen.y < WINDOW_SIZE[1] + TITLE_AND_TASK_BAR) {
+        context.send_viewport_cmd(egui::ViewportCommand::Maximized(true));
     }
 }

@@ -1,12 +1,12 @@
 //! The office's own settings: its kinds of problem, its time zone, its weekly traffic, and its waiting places.
 
-use egui::{Button, Context, DragValue, Grid, Id, Modal, ScrollArea, TextEdit, Ui, vec2};
-use jiff::civil::Time;
+use egui::{Context, DragValue, Grid, Id, Modal, ScrollArea, TextEdit, Ui, vec2};
 
 use super::focus::Scene;
 use super::waiting_places::WaitingPlaces;
+use super::weekly_hours::WeeklyHours;
 use crate::kinds::form::FormError;
-use crate::kinds::scenario::{DRIVE_FACTORS, Day, OfficeSettings, ProblemType, Scenario, WeeklyRush};
+use crate::kinds::scenario::{DRIVE_FACTORS, OfficeSettings, ProblemType, Scenario, WeeklyRush};
 use crate::model::{Minutes, Place};
 use crate::protocol::{Gesture, Patch};
 
@@ -18,9 +18,7 @@ struct ProblemRow {
 }
 
 struct RushRow {
-    days: Vec<Day>,
-    from: String,
-    until: String,
+    hours: WeeklyHours,
     factor: f64,
 }
 
@@ -71,40 +69,16 @@ impl ProblemRow {
 
 impl RushRow {
     fn of(weekly: &WeeklyRush) -> Self {
-        let clock = |time: Time| time.strftime("%H:%M").to_string();
-        Self { days: weekly.days.clone(), from: clock(weekly.from), until: clock(weekly.until), factor: weekly.factor }
+        Self { hours: WeeklyHours::of(&weekly.days, weekly.from, weekly.until), factor: weekly.factor }
     }
 
     fn read(&self) -> Result<WeeklyRush, FormError> {
-        let time = |field: &str, text: &str| {
-            Time::strptime("%H:%M", text.trim().replace("24:00", "00:00")).map_err(|_| FormError::Unreadable {
-                field: field.to_owned(),
-                text: text.to_owned(),
-                expected: "a time of day, such as 07:30",
-            })
-        };
-        let days = Day::ALL.into_iter().filter(|day| self.days.contains(day)).collect();
-        Ok(WeeklyRush {
-            days,
-            from: time("From", &self.from)?,
-            until: time("Until", &self.until)?,
-            factor: self.factor,
-        })
+        let (days, from, until) = self.hours.read()?;
+        Ok(WeeklyRush { days, from, until, factor: self.factor })
     }
 
     fn show(&mut self, ui: &mut Ui, number: usize) {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 2.0;
-            for day in Day::ALL {
-                let is_chosen = self.days.contains(&day);
-                if ui.add(Button::new(format!("{day:?}")).small().selected(is_chosen)).clicked() {
-                    self.days.retain(|&other| other != day);
-                    self.days.extend((!is_chosen).then_some(day));
-                }
-            }
-        });
-        text_field(ui, &mut self.from, 50.0, format!("Start of rush hour {number}"));
-        text_field(ui, &mut self.until, 50.0, format!("End of rush hour {number}"));
+        self.hours.show(ui, &format!("rush hour {number}"));
         ui.add(DragValue::new(&mut self.factor).range(0.1..=10.0).speed(0.02).max_decimals(2).prefix("× "));
     }
 }
@@ -206,8 +180,7 @@ impl OfficeForm {
         });
         table(ui, ["Days", "From", "Until", "Drives take"], &mut self.rush_hours, RushRow::show);
         if ui.button("Add a rush hour").clicked() {
-            let weekdays = Day::ALL[..5].to_vec();
-            self.rush_hours.push(RushRow { days: weekdays, from: "07:00".into(), until: "09:00".into(), factor: 1.4 });
+            self.rush_hours.push(RushRow { hours: WeeklyHours::on_working_days("07:00", "09:00"), factor: 1.4 });
         }
     }
 
@@ -223,6 +196,7 @@ impl OfficeForm {
             traffic_profile: self.rush_hours.iter().map(RushRow::read).collect::<Result<_, _>>()?,
             problems,
             waiting_places: self.waiting_places.read(),
+            roster: self.seen.office.roster.clone(),
         };
         let wanted = Scenario { office, ..self.seen.clone() };
         wanted.validate()?;

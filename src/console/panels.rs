@@ -21,6 +21,7 @@ use super::people::PeopleDialog;
 use super::picker::Picker;
 use super::picture::ChartPicture;
 use super::queue::Queue;
+use super::roster::RosterForm;
 use super::shift_tab::ShiftTab;
 use super::solver_tab::SolverTab;
 use super::timeline::Timeline;
@@ -37,6 +38,7 @@ pub enum Dialog {
     Office(Box<OfficeForm>),
     Times(Box<TimesDialog>),
     People(Box<PeopleDialog>),
+    Roster(Box<RosterForm>),
     Picker(Picker),
     File(FileDialog, Purpose),
     Import(Box<ImportDialog>),
@@ -200,6 +202,7 @@ impl Panels {
             Some(Dialog::Office(form)) => form.show(context, scene),
             Some(Dialog::Times(dialog)) => dialog.show(context, scene),
             Some(Dialog::People(dialog)) => dialog.show(context, scene),
+            Some(Dialog::Roster(form)) => form.show(context, scene),
             Some(Dialog::Picker(picker)) => picker.show(context, scene),
             Some(Dialog::File(dialog, _)) => {
                 chosen_file = dialog.show(context, scene);

@@ -11,6 +11,7 @@ use super::office_form::OfficeForm;
 use super::panels::{Dialog, Panels};
 use super::people::PeopleDialog;
 use super::picker::Picker;
+use super::roster::RosterForm;
 use super::times::TimesDialog;
 use super::{live, moves};
 use crate::formats::RoadChoice;
@@ -61,6 +62,7 @@ impl Panels {
             MoveUnit => self.ask_where_to_wait(scene),
             Times => self.dialog = Some(Dialog::Times(Box::new(TimesDialog::open(scene)))),
             People => self.dialog = Some(Dialog::People(Box::new(PeopleDialog::new(scene)))),
+            Roster => self.dialog = Some(Dialog::Roster(Box::new(RosterForm::new(scene.view.scenario())))),
             Edit => self.edit_selection(scene),
             NewUnit => self.open_form(Form::log_on(scene, None)),
             LogOn => self.open_form(Form::log_on(scene, action::selected_unit(scene))),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Gesture, Happening, Mode, Quote, Refusal, Role, Script, State, Topic};
+use crate::kinds::scenario::DutyHours;
 use crate::model::{Instant, JobStatus, Outcome};
 use crate::travel::Travel;
 
@@ -90,6 +91,13 @@ pub enum Command {
     Lapse(String),
     /// This unit's move is over, although it has not said so.
     LapseMove(String),
+    /// The roster gives a unit its next hours.
+    BeginDuty {
+        unit: String,
+        hours: DutyHours,
+    },
+    /// The roster logs this unit off.
+    EndDuty(String),
     /// Records what is expected for new calls, each by its id, so that it can be compared with their arrivals.
     Quote(Vec<(String, Quote)>),
     /// Nothing but time has passed.
@@ -230,6 +238,8 @@ impl State {
             }
             Command::Lapse(job) => self.lapse(job),
             Command::LapseMove(unit) => self.lapse_move(unit),
+            Command::BeginDuty { unit, hours } => self.begin_duty(unit, *hours),
+            Command::EndDuty(unit) => self.end_duty(unit),
             Command::Quote(quotes) => self.keep_quotes(quotes),
             Command::Cue => self.play_cue(),
             Command::Inject(happening) => self.inject(happening),

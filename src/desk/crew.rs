@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::kinds::scenario::Post;
+use crate::kinds::scenario::{DutyHours, Post};
 use crate::model::{Instant, Place};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -97,10 +97,16 @@ pub struct Crew {
     /// When it was last sent to a waiting place, or a suggestion to do so was dismissed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub last_move: Option<Instant>,
+    /// The hours that the roster last gave it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rostered: Option<DutyHours>,
+    /// Whether it was out of service when the roster logged it off, and so is at its next duty too.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub was_out_of_service: bool,
 }
 
 impl Crew {
     pub(super) fn idle(since: Instant) -> Self {
-        Self { activity: Activity::Idle, idle_since: since, last_move: None }
+        Self { activity: Activity::Idle, idle_since: since, last_move: None, rostered: None, was_out_of_service: false }
     }
 }

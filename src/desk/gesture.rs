@@ -235,6 +235,8 @@ impl State {
                 let is_about_the_office = |field: &str| field.starts_with("/office") || field == "/rush_hours";
                 let subject = if patch.fields().all(|field| field.starts_with("/office/waiting_places")) {
                     "the waiting places"
+                } else if patch.fields().all(|field| field.starts_with("/office/roster")) {
+                    "the roster"
                 } else if patch.fields().all(is_about_the_office) {
                     "the office's settings"
                 } else {

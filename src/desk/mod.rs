@@ -26,6 +26,7 @@ mod planning;
 mod promise;
 mod refusal;
 mod reports;
+mod roster;
 mod script;
 mod snapshot;
 mod staffing;

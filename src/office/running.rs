@@ -117,6 +117,9 @@ impl Coordinator {
             for unit in batch.desk.state().unreported_moves(target) {
                 batch.execute(Stamp { author: Author::Desk, clock: target, at }, &Command::LapseMove(unit))?;
             }
+            for command in batch.desk.state().roster_commands(target) {
+                batch.execute(Stamp { author: Author::Desk, clock: target, at }, &command)?;
+            }
         }
         if target.since(batch.desk.state().now()) >= PLAN_AGE {
             batch.execute(Stamp { author: Author::Desk, clock: target, at }, &Command::Tick)?;

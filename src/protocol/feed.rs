@@ -9,7 +9,7 @@ pub use super::feed_moves::{NewMove, Orders, PostRecord, SuggestedMove};
 use super::{Invitation, Notification, Person, ServiceRequest};
 use crate::desk::{Author, Correction, Job, Outlook, Quote, State, TimesReview};
 use crate::forecast::Forecast;
-use crate::kinds::scenario::{Contractor, Event, Unit};
+use crate::kinds::scenario::{Contractor, Event, Unit, WeeklyDuty};
 use crate::model::{Cost, Instant, JobStatus, Minutes, Outcome, Place};
 pub use crate::store::JobQuery;
 
@@ -43,6 +43,7 @@ pub enum FeedQuery {
     /// What the phone of this unit or contractor shows.
     Duty(String),
     Contractors,
+    Roster,
     Suggestions,
     Orders,
     Plan,
@@ -89,6 +90,7 @@ pub enum FeedUpdate {
     },
     RemoveUnit(String),
     CorrectTimes(Correction),
+    ReplaceRoster(Vec<WeeklyDuty>),
 }
 
 impl FeedUpdate {
@@ -233,6 +235,7 @@ pub enum FeedResponse {
     Tracking(TrackedCall),
     Units(Vec<UnitRecord>),
     Contractors(Vec<Contractor>),
+    Roster(Vec<WeeklyDuty>),
     Suggestions {
         calls: Vec<SuggestedOrder>,
         moves: Vec<SuggestedMove>,

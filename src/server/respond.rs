@@ -25,6 +25,7 @@ impl IntoResponse for FeedResponse {
             Self::Tracking(call) => tracking::page(Ok(call)),
             Self::Units(units) => list(units.iter().map(unit).collect(), None),
             Self::Contractors(contractors) => list(json!(contractors), None),
+            Self::Roster(lines) => list(json!(lines), None),
             Self::Suggestions { calls, moves } => list(joined(&calls, &moves), None),
             Self::Orders(orders) => Json(order_array(&orders)).into_response(),
             Self::Forecast(expected) => Json(forecast(&expected)).into_response(),

@@ -7,7 +7,7 @@ use super::*;
 
 /// Each route, and who gets past its guard beside the office's own token: **d**ispatcher, **v**iewer, the **n**orth's
 /// driver, the **g**arage, and `-` without a token. `{id}` is the north, or its call.
-const RIGHTS: [(&str, &str); 41] = [
+const RIGHTS: [(&str, &str); 43] = [
     ("GET /calls", "dv"),
     ("POST /calls", "d"),
     ("GET /calls/{id}", "dvn"),
@@ -25,6 +25,8 @@ const RIGHTS: [(&str, &str); 41] = [
     ("GET /units", "dv"),
     ("POST /units", "d"),
     ("GET /contractors", "dv"),
+    ("GET /roster", "dv"),
+    ("PUT /roster", "d"),
     ("GET /units/{id}/jobs", "dvn"),
     ("POST /units/{id}/status", "dn"),
     ("POST /units/{id}/position", "dn"),

@@ -40,6 +40,22 @@ fn a_backup_of_a_running_office_is_served_elsewhere_with_its_calls_and_people() 
 }
 
 #[test]
+fn a_roster_takes_effect_and_outlasts_a_kill() {
+    let folder = tempfile::tempdir().unwrap();
+    let desk = Desk::serve(&fixture("two-vans.json"), folder.path(), &[]);
+    let roster = |unit| json!([{"unit": unit, "days": ["sun"], "from": "23:00", "until": "22:00"}]);
+    let (status, refusal) = desk.send("PUT /roster", roster("west"));
+    assert!(status == 400 && refusal["error"].as_str().unwrap().contains("roster[0].unit"), "{refusal}");
+    assert_eq!([(); 2].map(|()| desk.status("PUT /roster", roster("north"))), [200, 200]);
+    desk.wait_for("GET /units", |units| units["items"][0]["shift_end"] == "2026-01-12T22:00:00+01:00");
+    drop(desk);
+    let resumed = Desk::serve(&saved_shift(folder.path()), folder.path(), &[]);
+    assert_eq!(each(&resumed.get("/roster")["items"], "unit"), ["north"]);
+    assert_eq!(resumed.status("PUT /roster", json!([])), 200);
+    assert_eq!(resumed.get("/roster")["items"], json!([]));
+}
+
+#[test]
 fn the_metrics_count_calls_and_answers() {
     let folder = tempfile::tempdir().unwrap();
     let desk = Desk::serve(&fixture("two-vans.json"), folder.path(), &[]);

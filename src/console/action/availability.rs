@@ -25,7 +25,7 @@ impl Action {
             Show(Tab::Forecast) | Demand | ImportHistory | ForgetHistory => scene.view.forecast.is_some(),
             NewEvent | PlaceEvent => features.new_jobs,
             MoveUnit | CallOffMove => features.runs_shifts,
-            Office | WaitingPlaces | Times => features.call_form,
+            Office | WaitingPlaces | Times | Roster => features.call_form,
             OutOfService => features.editable_units,
             Prices => features.prices,
             ExportTours(TourFormat::Gtfs) => features.gtfs_export,

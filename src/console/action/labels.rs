@@ -102,6 +102,7 @@ impl Action {
             WaitingPlaces => ("Waiting places…", None, "The places where the office has idle units wait"),
             Times => ("Planned and real times…", None, "How long drives and jobs really take, and a correction"),
             People => ("People and phones…", None, "Tokens for drivers, contractors and others, in a live shift"),
+            Roster => ("Weekly roster…", None, "When each unit is on duty, week after week"),
             Edit => ("Edit…", plain(Key::E), "Change the selected call, unit or contractor"),
             Flip => ("Other carriageway", plain(Key::V), "Put it on the other side of a divided road"),
             CancelEvent => ("Cancel call", plain(Key::Delete), "It stays in the search, with its history"),

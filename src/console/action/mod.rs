@@ -75,6 +75,7 @@ pub enum Action {
     WaitingPlaces,
     Times,
     People,
+    Roster,
     Edit,
     Flip,
     CancelEvent,
@@ -152,7 +153,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
         &[
             &[Undo, Redo],
             &[NewEvent, PlaceEvent, Edit, Flip, CancelEvent],
-            &[NewUnit, LogOn, LogOff],
+            &[NewUnit, LogOn, LogOff, Roster],
             &[NewContractor, RemoveContractor],
             &[Rates, Office, WaitingPlaces, People],
         ],

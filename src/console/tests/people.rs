@@ -1,4 +1,4 @@
-//! Adding a driver, and revoking the token.
+//! Who works for the office, and when: tokens, and the roster.
 
 use super::*;
 
@@ -28,4 +28,21 @@ fn a_driver_gets_a_code_once_and_revoking_takes_two_clicks() {
     assert_eq!(bench.view().people[0].speaks_for.as_deref(), Some("south"));
     bench.click("Yes, revoke night driver");
     bench.until("nobody is left", |bench| bench.view().people.is_empty());
+}
+
+#[test]
+fn a_roster_names_a_wrong_unit_and_then_sets_the_hours() {
+    let mut bench = Bench::two_vans();
+    bench.menu("Shift", "Go live");
+    bench.sees("Live shift");
+    bench.menu("Edit", "Weekly roster");
+    bench.harness.run_steps(5);
+    bench.click("Add each missing unit, with its present hours");
+    bench.fill("End of duty 1", "19:45");
+    bench.fill("Unit of duty 2", "west");
+    bench.click("OK");
+    bench.sees("there is no unit \"west\"");
+    bench.fill("Unit of duty 2", "south");
+    bench.click("OK");
+    bench.until("the new hours", |bench| bench.view().scenario().units[0].shift_end.clock() == "19:45");
 }

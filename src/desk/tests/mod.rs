@@ -6,6 +6,7 @@ mod jobs;
 mod moves;
 mod on_scene;
 mod plans;
+mod roster;
 mod shift;
 mod staffing;
 mod undo;

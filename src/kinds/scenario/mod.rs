@@ -16,6 +16,7 @@ mod traffic;
 mod validate;
 mod validate_roadside;
 mod warnings;
+mod weekly_duty;
 
 use std::sync::Arc;
 
@@ -35,6 +36,7 @@ pub use self::traffic::{Day, RushHour, Traffic, WeeklyRush};
 pub(super) use self::validate::{Fields, MAX_RATE, at_most};
 pub use self::validate::{MAX_EVENTS, MAX_UNITS};
 pub use self::validate_roadside::MAX_CONTRACTORS;
+pub use self::weekly_duty::{DutyHours, WeeklyDuty};
 pub use super::Kind;
 pub(crate) use crate::model::Flaw;
 use crate::model::{Instant, Minutes, Override, Place, Seconds, UnitIx};

@@ -1,4 +1,4 @@
-//! What an office sets for itself: its time zone, its weekly traffic, its kinds of problem and its waiting places.
+//! What an office sets for itself: its time zone, its weekly traffic, kinds of problem, waiting places and roster.
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
-use super::{Event, Scenario, Unit, WeeklyRush};
+use super::{Event, Scenario, Unit, WeeklyDuty, WeeklyRush};
 use crate::model::{Minutes, Place};
 
 pub const DRIVE_FACTORS: RangeInclusive<f64> = 0.1..=10.0;
@@ -26,6 +26,8 @@ pub struct OfficeSettings {
     pub problems: Vec<ProblemType>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub waiting_places: Vec<Post>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub roster: Vec<WeeklyDuty>,
 }
 
 impl OfficeSettings {

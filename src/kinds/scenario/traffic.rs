@@ -56,13 +56,24 @@ pub struct WeeklyRush {
 
 impl WeeklyRush {
     fn on(&self, date: Date, zone: &TimeZone) -> Option<RushHour> {
-        if !self.days.contains(&Day::of(date.weekday())) {
-            return None;
-        }
-        let last_date = if self.until > self.from { date } else { date.tomorrow().ok()? };
-        let instant = |date: Date, time| Some(Instant::in_zone(zone.to_timestamp(date.to_datetime(time)).ok()?, zone));
-        Some(RushHour { from: instant(date, self.from)?, until: instant(last_date, self.until)?, factor: self.factor })
+        let [from, until] = weekly_period(&self.days, [self.from, self.until], date, zone)?;
+        Some(RushHour { from, until, factor: self.factor })
     }
+}
+
+/// The start and the end of a period that comes on some days of the week, if it begins on this date.
+pub(super) fn weekly_period(
+    days: &[Day],
+    [from, until]: [Time; 2],
+    date: Date,
+    zone: &TimeZone,
+) -> Option<[Instant; 2]> {
+    if !days.contains(&Day::of(date.weekday())) {
+        return None;
+    }
+    let last_date = if until > from { date } else { date.tomorrow().ok()? };
+    let instant = |date: Date, time| Some(Instant::in_zone(zone.to_timestamp(date.to_datetime(time)).ok()?, zone));
+    Some([instant(date, from)?, instant(last_date, until)?])
 }
 
 /// A rush hour in seconds from a scenario's `now`.

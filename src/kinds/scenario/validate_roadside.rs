@@ -168,7 +168,8 @@ impl Scenario {
             }
             fields.minutes("service_min", problem.service_min)?;
         }
-        self.validate_waiting_places()
+        self.validate_waiting_places()?;
+        self.validate_roster()
     }
 
     fn validate_waiting_places(&self) -> Result<(), Flaw> {

@@ -18,7 +18,7 @@ use serde::Serialize;
 pub use self::queries::call_record;
 pub use self::trackers::TrackerWarnings;
 use super::execution::{self, NotExecuted};
-use crate::desk::{Author, Command, Job, MoveSuggestion, Outlook, Refusal, Stamp, State};
+use crate::desk::{Author, Command, Gesture, Job, MoveSuggestion, Outlook, Refusal, Stamp, State};
 use crate::forecast::Forecast;
 use crate::model::{Cost, Instant};
 use crate::protocol::feed::{Acknowledgement, FeedRequest, FeedResponse, FeedUpdate, Rejection};
@@ -105,6 +105,10 @@ fn write(context: &FeedContext, batch: &mut Batch, update: &FeedUpdate) -> Resul
         FeedUpdate::AddUnit(keys) => fleet::add(context, batch, keys),
         FeedUpdate::ChangeUnit { id, keys } => fleet::change(context, batch, id, keys),
         FeedUpdate::RemoveUnit(id) => fleet::remove(context, batch, id),
+        FeedUpdate::ReplaceRoster(roster) => {
+            let gesture = Gesture::replace_roster(batch.desk.scenario(), roster.clone()).map_err(Refusal::from)?;
+            context.execute(batch, &Command::Decide(gesture))
+        }
         FeedUpdate::CorrectTimes(correction) => {
             let gesture = correction.gesture(batch.desk.scenario()).map_err(Refusal::from)?;
             context.execute(batch, &Command::Decide(gesture))

@@ -32,6 +32,7 @@ pub fn read(context: &FeedContext, state: &State, query: &FeedQuery) -> Result<F
             FeedResponse::Units(logged_on.map(|unit| unit_record(state, unit, context.clock)).collect())
         }
         FeedQuery::Contractors => FeedResponse::Contractors(state.scenario.contractors.clone()),
+        FeedQuery::Roster => FeedResponse::Roster(state.scenario.office.roster.clone()),
         FeedQuery::Suggestions => FeedResponse::Suggestions {
             calls: suggestions(context, state),
             moves: state.open_moves(context.moves).iter().map(SuggestedMove::of).collect(),

@@ -34,6 +34,14 @@ pub async fn remove_unit(client: Client, Path(id): Path<String>) -> Reply {
     client.write(FeedUpdate::RemoveUnit(id)).await
 }
 
+pub async fn show_roster(client: Client) -> Reply {
+    client.read(FeedQuery::Roster).await
+}
+
+pub async fn replace_roster(client: Client, body: WholeBody) -> Reply {
+    client.write(FeedUpdate::ReplaceRoster(parse::json(body)?)).await
+}
+
 pub async fn show_duty(client: Client, Path(id): Path<String>) -> Reply {
     client.caller.check_owns(Some(&id))?;
     client.read(FeedQuery::Duty(id)).await

@@ -65,6 +65,8 @@ pub fn all() -> Vec<Route> {
         route(PATCH, "/units/{id}", Dispatch, fleet::change_unit, "Changes a unit or a contractor"),
         route(DELETE, "/units/{id}", Dispatch, fleet::remove_unit, "Logs a unit off, or removes a contractor"),
         route(GET, "/contractors", Read, fleet::list_contractors, "The contractors"),
+        route(GET, "/roster", Read, fleet::show_roster, "The weekly roster"),
+        route(PUT, "/roster", Dispatch, fleet::replace_roster, "Replaces the weekly roster"),
         route(GET, "/units/{id}/jobs", ReadOwn, fleet::show_duty, "The jobs of one unit or contractor"),
         route(POST, "/units/{id}/status", ReportOwn, fleet::report_status, "A driver's or contractor's report"),
         route(POST, "/units/{id}/position", ReportOwn, fleet::report_position, "Where a unit is"),
