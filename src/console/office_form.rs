@@ -3,6 +3,7 @@
 use egui::{Context, DragValue, Grid, Id, Modal, ScrollArea, TextEdit, Ui, vec2};
 
 use super::focus::Scene;
+use super::forms::{Closing, ok_or_cancel};
 use super::waiting_places::WaitingPlaces;
 use super::weekly_hours::WeeklyHours;
 use crate::kinds::form::FormError;
@@ -124,8 +125,6 @@ impl OfficeForm {
         if self.waiting_places.awaits_a_click(context, scene) {
             return true;
         }
-        let mut submits = false;
-        let mut cancels = false;
         let modal = Modal::new(Id::unique("office form")).show(context, |ui| {
             ui.set_width(620.0);
             let height = context.content_rect().height() - 160.0;
@@ -142,16 +141,16 @@ impl OfficeForm {
                 ui.colored_label(scene.palette.late, error.to_string());
             }
             ui.separator();
-            ui.horizontal(|ui| {
-                submits = ui.button("OK").clicked();
-                cancels = ui.button("Cancel").clicked();
-            });
+            ok_or_cancel(ui)
         });
-        if submits {
-            self.error = self.submit(scene).err();
-            return self.error.is_some();
+        match modal.inner {
+            Some(Closing::Submit) => {
+                self.error = self.submit(scene).err();
+                self.error.is_some()
+            }
+            Some(Closing::Cancel) => false,
+            None => !modal.should_close(),
         }
-        !cancels && !modal.should_close()
     }
 
     fn show_problems(&mut self, ui: &mut Ui) {

@@ -3,6 +3,7 @@
 use egui::{Align, Context, Id, Modal, ScrollArea, Ui};
 
 use super::focus::Scene;
+use super::forms::{Closing, ok_or_cancel};
 use super::office_form::{table, text_field};
 use super::weekly_hours::WeeklyHours;
 use crate::kinds::form::FormError;
@@ -55,8 +56,6 @@ impl RosterForm {
 
     /// Returns whether it stays open.
     pub fn show(&mut self, context: &Context, scene: &mut Scene) -> bool {
-        let mut submits = false;
-        let mut cancels = false;
         let modal = Modal::new(Id::unique("roster")).show(context, |ui| {
             ui.set_width(660.0);
             ui.heading("Weekly roster");
@@ -72,16 +71,16 @@ impl RosterForm {
             self.show_buttons(ui);
             ui.colored_label(scene.palette.late, self.error.as_ref().map(ToString::to_string).unwrap_or_default());
             ui.separator();
-            ui.horizontal(|ui| {
-                submits = ui.button("OK").clicked();
-                cancels = ui.button("Cancel").clicked();
-            });
+            ok_or_cancel(ui)
         });
-        if submits {
-            self.error = self.submit(scene).err();
-            return self.error.is_some();
+        match modal.inner {
+            Some(Closing::Submit) => {
+                self.error = self.submit(scene).err();
+                self.error.is_some()
+            }
+            Some(Closing::Cancel) => false,
+            None => !modal.should_close(),
         }
-        !cancels && !modal.should_close()
     }
 
     fn show_lines(&mut self, ui: &mut Ui) {

@@ -23,24 +23,33 @@ impl Gesture {
 impl State {
     /// What the roster asks for at this time.
     pub fn roster_commands(&self, clock: Instant) -> Vec<Command> {
+        if self.scenario.office.roster.is_empty() {
+            return Vec::new();
+        }
         let zone = self.scenario.office_zone();
-        let mut duties: FxHashMap<&str, Vec<DutyHours>> = FxHashMap::default();
+        let mut duties_by_unit: FxHashMap<&str, Vec<DutyHours>> = FxHashMap::default();
         for line in &self.scenario.office.roster {
-            duties.entry(&line.unit).or_default().extend(line.hours_around(clock, &zone));
+            duties_by_unit.entry(&line.unit).or_default().extend(line.hours_around(clock, &zone));
         }
         let mut commands = Vec::new();
         for unit in self.units() {
-            let details = &self.scenario.units[unit];
-            let Some(duties) = duties.get(details.id.as_str()) else { continue };
-            let is_free_for_it = |hours: &DutyHours| hours.from <= clock || self.awaits_a_duty(unit, clock);
-            let new = duty_at(duties, clock).filter(|&hours| self.crews[unit].rostered != Some(hours));
-            if let Some(hours) = new.filter(is_free_for_it) {
-                commands.push(Command::BeginDuty { unit: details.id.clone(), hours });
-            } else if self.has_finished_its_duty(unit, clock) {
-                commands.push(Command::EndDuty(details.id.clone()));
+            if let Some(duties) = duties_by_unit.get(self.scenario.units[unit].id.as_str()) {
+                commands.extend(self.roster_command(unit, duties, clock));
             }
         }
         commands
+    }
+
+    fn roster_command(&self, unit: UnitIx, duties: &[DutyHours], clock: Instant) -> Option<Command> {
+        let id = &self.scenario.units[unit].id;
+        if let Some(hours) = duty_at(duties, clock) {
+            let is_new = self.crews[unit].rostered != Some(hours);
+            let has_begun = hours.from <= clock;
+            if is_new && (has_begun || self.awaits_a_duty(unit, clock)) {
+                return Some(Command::BeginDuty { unit: id.clone(), hours });
+            }
+        }
+        self.has_finished_its_duty(unit, clock).then(|| Command::EndDuty(id.clone()))
     }
 
     fn awaits_a_duty(&self, unit: UnitIx, clock: Instant) -> bool {

@@ -96,9 +96,13 @@ impl Client {
         self.ask(FeedRequest::Service(request)).await
     }
 
+    pub fn is_revoked(&self) -> bool {
+        self.caller.is_revoked(&self.office.accounts.borrow())
+    }
+
     /// A body can take long to arrive, and the token may have been revoked meanwhile.
     async fn ask(&self, request: FeedRequest) -> Reply {
-        if self.caller.is_revoked(&self.office.accounts.borrow()) {
+        if self.is_revoked() {
             return Err(Failure::NoToken);
         }
         self.office.ask(self.caller.author(), request).await

@@ -135,25 +135,21 @@ impl Form {
 
     /// Returns whether it stays open.
     pub fn show(&mut self, context: &Context, scene: &mut Scene) -> bool {
-        let mut submits = false;
-        let mut cancels = false;
+        let mut is_entered = false;
         let modal = Modal::new(egui::Id::unique("form")).show(context, |ui| {
             ui.heading(&self.sheet.title);
             ui.add_space(4.0);
             let height = context.content_rect().height() - 160.0;
             ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-                Grid::new("fields").spacing([10.0, 6.0]).show(ui, |ui| submits = self.rows(ui, scene.kind()));
+                Grid::new("fields").spacing([10.0, 6.0]).show(ui, |ui| is_entered = self.rows(ui, scene.kind()));
             });
             if let Some(error) = &self.error {
                 ui.colored_label(scene.palette.late, error.to_string());
             }
             ui.add_space(4.0);
-            ui.horizontal(|ui| {
-                submits |= ui.button("OK").clicked();
-                cancels = ui.button("Cancel").clicked();
-            });
+            ok_or_cancel(ui)
         });
-        if submits {
+        if is_entered || modal.inner == Some(Closing::Submit) {
             match self.submit(scene) {
                 Ok(()) => return false,
                 Err(error) => {
@@ -162,7 +158,7 @@ impl Form {
                 }
             }
         }
-        !cancels && !modal.should_close()
+        modal.inner != Some(Closing::Cancel) && !modal.should_close()
     }
 
     /// Returns whether Enter was pressed in a field.
@@ -235,6 +231,26 @@ pub fn select_all(ui: &Ui, field: egui::Id, text: &str) {
     let mut state = TextEdit::load_state(ui.ctx(), field).unwrap_or_default();
     state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
     state.store(ui.ctx(), field);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Closing {
+    Submit,
+    Cancel,
+}
+
+/// The buttons under a form. `None` while neither is pressed.
+pub fn ok_or_cancel(ui: &mut Ui) -> Option<Closing> {
+    let mut closing = None;
+    ui.horizontal(|ui| {
+        if ui.button("OK").clicked() {
+            closing = Some(Closing::Submit);
+        }
+        if ui.button("Cancel").clicked() {
+            closing = Some(Closing::Cancel);
+        }
+    });
+    closing
 }
 
 /// A button for each of the field's choices. Tab passes them by, since they can be typed as well.

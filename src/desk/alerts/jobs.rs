@@ -106,9 +106,10 @@ impl Watch<'_> {
     fn deadline(&self, job: &Job) -> Option<Alert> {
         let planned = &self.outlook.events[self.outlook.case.ground.task(job.id()).filter(|_| job.is_planned())?];
         let left = job.event.deadline.since(self.clock);
-        let text = if (0..=DEADLINE_NEAR).contains(&left) && planned.start.is_none() {
+        let is_near = (0..=DEADLINE_NEAR).contains(&left);
+        let text = if is_near && planned.start.is_none() {
             format!("is due in {}, and nobody is sent", duration(left))
-        } else if (0..=DEADLINE_NEAR).contains(&left) && planned.late > 0 {
+        } else if is_near && planned.late > 0 {
             format!("is due in {}, and will be late", duration(left))
         } else if left < 0 && planned.start.is_none() {
             format!("is {} overdue, and nobody is sent", duration(-left))

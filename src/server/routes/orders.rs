@@ -5,14 +5,15 @@ use std::convert::Infallible;
 use axum::extract::Path;
 use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
+use tokio::sync::OwnedSemaphorePermit;
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::WatchStream;
 
-use crate::protocol::feed::{FeedQuery, FeedResponse, FeedUpdate};
+use crate::protocol::feed::{FeedQuery, FeedResponse, FeedUpdate, Orders};
 use crate::server::body::WholeBody;
 use crate::server::client::{Client, Reply};
 use crate::server::failure::Failure;
-use crate::server::parse::{self, RawQuery};
+use crate::server::parse::{self, RawQuery, WantedOrders};
 use crate::server::respond::order_array;
 
 pub async fn list(client: Client, query: RawQuery) -> Reply {
@@ -38,27 +39,37 @@ pub async fn take_back_stream(client: Client) -> Reply {
 
 /// Every event holds all current orders, so a client that reconnects has missed nothing. It ends when the token does.
 pub async fn stream(client: Client, query: RawQuery) -> Result<impl IntoResponse, Failure> {
-    let Client { office, caller, .. } = client;
-    let wanted = parse::wanted_orders(query, caller.confined_to())?;
-    let permit = caller.open_stream()?;
-    let accounts = office.accounts.clone();
-    let new_orders = WatchStream::new(office.orders.subscribe());
-    let new_accounts = WatchStream::new(accounts.clone()).map(|_| None);
-    let while_valid = new_orders.merge(new_accounts).take_while(move |_| {
-        let _counts_as_open = &permit;
-        !caller.is_revoked(&accounts.borrow())
-    });
-    let mut last_sent = None;
-    let events = while_valid.filter_map(move |orders| {
-        let orders = wanted.of(orders.as_ref()?);
-        if last_sent.as_ref() == Some(&orders) {
+    let mut subscriber = Subscriber {
+        wanted: parse::wanted_orders(query, client.caller.confined_to())?,
+        last_sent: None,
+        _permit: client.caller.open_stream()?,
+    };
+    let new_orders = WatchStream::new(client.office.orders.subscribe());
+    // These bring no orders, and only wake the stream so that it checks its token.
+    let new_accounts = WatchStream::new(client.office.accounts.clone()).map(|_| None);
+    let while_valid = new_orders.merge(new_accounts).take_while(move |_| !client.is_revoked());
+    let events = while_valid.filter_map(move |orders| subscriber.event_for(orders.as_deref()?));
+    Ok(Sse::new(events.map(Ok::<_, Infallible>)).keep_alive(KeepAlive::default()))
+}
+
+/// One open stream of orders.
+struct Subscriber {
+    wanted: WantedOrders,
+    last_sent: Option<Orders>,
+    _permit: OwnedSemaphorePermit,
+}
+
+impl Subscriber {
+    /// `None` if only others' orders have changed.
+    fn event_for(&mut self, all_orders: &Orders) -> Option<Event> {
+        let orders = self.wanted.of(all_orders);
+        if self.last_sent.as_ref() == Some(&orders) {
             return None;
         }
         let event = Event::default().event("orders").data(order_array(&orders).to_string());
-        last_sent = Some(orders);
-        Some(Ok::<_, Infallible>(event))
-    });
-    Ok(Sse::new(events).keep_alive(KeepAlive::default()))
+        self.last_sent = Some(orders);
+        Some(event)
+    }
 }
 
 pub async fn order_move(client: Client, body: WholeBody) -> Reply {
