@@ -25,6 +25,7 @@ mod kinds;
 mod model;
 mod office;
 mod protocol;
+mod remote;
 mod server;
 mod sim;
 mod store;

@@ -6,6 +6,8 @@ mod forecast;
 mod moves;
 #[path = "feed/people.rs"]
 mod people;
+#[path = "feed/reports.rs"]
+mod reports;
 #[path = "feed/serving.rs"]
 mod serving;
 #[path = "feed/storing.rs"]

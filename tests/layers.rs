@@ -4,11 +4,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module uses only those before it.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "model", "files", "travel", "engine", "kinds", "desk", "forecast", "sim", "training", "formats", "store",
-    "protocol", "office", "server", "console", "api", "cli",
+    "protocol", "office", "server", "remote", "console", "api", "cli",
 ];
-const HIDDEN_FROM_THE_CONSOLE: [&str; 7] = ["desk", "forecast", "sim", "training", "store", "office", "server"];
+const HIDDEN_FROM_THE_CONSOLE: [&str; 8] =
+    ["desk", "forecast", "sim", "training", "store", "office", "server", "remote"];
 const KINDS: [&str; 3] = ["roadside", "freight", "timetable"];
 const MAX_KIND_MENTIONS: usize = 10;
 

@@ -1,6 +1,6 @@
 //! `tourdesk` without a command: the console, or what can be done of it without a display.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::history::HistoryArguments;
@@ -8,6 +8,7 @@ use super::output::tell;
 use super::serving::{self, Feed, ServerArguments};
 use super::{Failure, InputArguments, log, own_folder, solve};
 use crate::office::Setup;
+use crate::remote::Address;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,11 +27,25 @@ pub struct Arguments {
     /// Where shifts, settings, results and caches are kept [default: the user's data folder]
     #[arg(long, env = "TOURDESK_DATA_DIR", value_name = "FOLDER")]
     data_dir: Option<PathBuf>,
+    /// Join the office at this address, with the token that it has given you
+    #[arg(long, value_name = "URL", conflicts_with_all = ["file", "listen", "roads", "history"])]
+    connect: Option<String>,
     #[command(flatten)]
     server: ServerArguments,
     /// With --listen: accept each free unit's next job without asking
     #[arg(long, requires = "listen")]
     auto_accept: bool,
+}
+
+impl Arguments {
+    fn folder(&self) -> Result<PathBuf, Failure> {
+        let folder = self.data_dir.clone().or_else(own_folder);
+        folder.ok_or_else(|| Failure::Usage("there is no home folder; name one with --data-dir".to_owned()))
+    }
+
+    fn tile_url(&self) -> Option<String> {
+        if self.offline { Some(String::new()) } else { self.tile_url.clone() }
+    }
 }
 
 fn has_display() -> bool {
@@ -49,6 +64,9 @@ pub fn serve(arguments: Arguments) -> Result<(), Failure> {
 }
 
 pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
+    if let Some(url) = &arguments.connect {
+        return join(url, &arguments);
+    }
     if !has_display() && arguments.server.listen.is_none() {
         tell("There is no display, so this is solved in the terminal.");
         if arguments.history.table().is_some() {
@@ -59,23 +77,40 @@ pub fn run(arguments: Arguments, started: Instant) -> Result<(), Failure> {
     }
     #[cfg(feature = "console")]
     if has_display() {
-        let tile_url = if arguments.offline { Some(String::new()) } else { arguments.tile_url.clone() };
+        let tile_url = arguments.tile_url();
         let (setup, feed) = prepare(arguments)?;
-        return show_window(setup, feed, tile_url);
+        return super::window::on_own_office(setup, feed, tile_url);
     }
     let (setup, feed) = prepare(arguments)?;
     serving::until_stopped(setup, feed)
 }
 
-fn prepare(arguments: Arguments) -> Result<(Setup, Option<Feed>), Failure> {
-    let Some(folder) = arguments.data_dir.or_else(own_folder) else {
-        return Err(Failure::Usage("there is no home folder; name one with --data-dir".to_owned()));
-    };
-    let feed = Feed::bind(arguments.server)?;
-    if let Err(error) = log::start(&folder) {
+fn join(url: &str, arguments: &Arguments) -> Result<(), Failure> {
+    let token = arguments.server.token.as_deref().unwrap_or_default();
+    let address = Address::new(url, token).map_err(|error| Failure::Usage(format!("--connect: {error}")))?;
+    if address.is_exposed() {
+        tell("warning: the line to that office is not encrypted; use https://");
+    }
+    #[cfg(feature = "console")]
+    if has_display() {
+        let folder = arguments.folder()?;
+        start_log(&folder);
+        return super::window::on_other_office(address, folder, arguments.tile_url());
+    }
+    Err(Failure::Usage("--connect opens a console, and there is no display".to_owned()))
+}
+
+fn start_log(folder: &Path) {
+    if let Err(error) = log::start(folder) {
         tell(format_args!("warning: no log is kept in {}: {error}", folder.display()));
         log::start_on_standard_error();
     }
+}
+
+fn prepare(arguments: Arguments) -> Result<(Setup, Option<Feed>), Failure> {
+    let folder = arguments.folder()?;
+    let feed = Feed::bind(arguments.server)?;
+    start_log(&folder);
     let setup = Setup {
         takes_feed: feed.is_some(),
         listening_on: feed.as_ref().map(|feed| feed.listener.url()),
@@ -88,33 +123,4 @@ fn prepare(arguments: Arguments) -> Result<(Setup, Option<Feed>), Failure> {
         ..Setup::new(folder)
     };
     Ok((setup, feed))
-}
-
-#[cfg(feature = "console")]
-fn show_window(setup: Setup, feed: Option<Feed>, tile_url: Option<String>) -> Result<(), Failure> {
-    use std::sync::{Arc, OnceLock};
-
-    use crate::office::Office;
-    use crate::protocol::Wake;
-
-    let launch = crate::console::Launch {
-        tile_cache: setup.folder.join("tiles"),
-        tile_url,
-        shows_welcome: setup.file.is_none() && feed.is_none(),
-    };
-    // The office starts before there is a window to wake.
-    let window = Arc::new(OnceLock::<Wake>::new());
-    let woken = window.clone();
-    let (office, connection) = Office::open(setup, move || {
-        if let Some(wake) = woken.get() {
-            wake();
-        }
-    });
-    let (_office, _server) = serving::start(feed, office)?;
-    let connect = |wake| {
-        window.get_or_init(|| wake);
-        connection
-    };
-    crate::console::run(connect, launch)
-        .map_err(|error| Failure::Other(format!("the window cannot be opened: {error}")))
 }

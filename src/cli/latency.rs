@@ -52,11 +52,7 @@ pub fn run(Arguments { measure, file }: &Arguments) -> Result<(), Failure> {
         #[cfg(feature = "console")]
         Measure::Frame => {
             let (_office, connection) = open()?;
-            let launch = crate::console::Launch {
-                tile_cache: folder.path().join("tiles"),
-                tile_url: None,
-                shows_welcome: false,
-            };
+            let launch = crate::console::Launch { tile_cache: folder.path().join("tiles"), ..Default::default() };
             vec![("frame", crate::console::time_frames(|_| connection, launch, Duration::from_secs(8)))]
         }
         Measure::Override => {

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod bench;
+mod bench_office;
 mod bench_roads;
 mod check;
 mod desk;
@@ -21,6 +22,8 @@ mod simulate;
 mod solve;
 mod tables;
 mod times;
+#[cfg(feature = "console")]
+mod window;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -89,6 +92,8 @@ enum Command {
     GenerateMap(generate_map::Arguments),
     /// Run methods over scenarios, and tabulate their progress
     Bench(bench::Arguments),
+    /// Load a served office with consoles and a fleet on loopback, and time it or kill it
+    BenchOffice(bench_office::Arguments),
     /// Check road times along motorways against plain Dijkstra
     BenchRoads(bench_roads::Arguments),
     /// Time what a dispatcher waits for
@@ -122,6 +127,7 @@ pub fn main() -> ExitCode {
         Some(Command::Generate(arguments)) => generate::run(&arguments),
         Some(Command::GenerateMap(arguments)) => generate_map::run(&arguments),
         Some(Command::Bench(arguments)) => bench::run(&arguments),
+        Some(Command::BenchOffice(arguments)) => bench_office::run(&arguments),
         Some(Command::BenchRoads(arguments)) => bench_roads::run(&arguments),
         Some(Command::Latency(arguments)) => latency::run(&arguments),
         Some(Command::Endurance(arguments)) => endurance::run(&arguments),

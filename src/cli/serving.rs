@@ -19,9 +19,9 @@ pub struct ServerArguments {
     /// Go live, and serve the office over HTTP. A bare port is on loopback
     #[arg(long, value_name = "ADDR")]
     pub listen: Option<String>,
-    /// The office's own token, which may do everything [default: a random one, which is printed]
+    /// The office's own token, which may do everything [default: a random one, which is printed]. With --connect, yours
     #[arg(long, env = "TOURDESK_TOKEN", hide_env_values = true, value_parser = NonEmptyStringValueParser::new())]
-    token: Option<String>,
+    pub token: Option<String>,
     /// Serve HTTPS, with the certificate and its chain in this file
     #[arg(long, value_name = "PEM", requires_all = ["listen", "tls_key"])]
     tls_cert: Option<PathBuf>,

@@ -1,24 +1,38 @@
 //! The console's frame: reads the keys and the office's news, has the panels drawn, and sends what they ask for.
 
+mod line;
+
 use std::sync::Arc;
 use std::time::Duration;
 
 use crossbeam_channel::TryRecvError;
-use egui::{CentralPanel, Context, Panel, RichText, Ui, ViewportCommand};
+use egui::{CentralPanel, Context, Ui, ViewportCommand};
 
 use super::Launch;
 use super::action::{self, Action};
-use super::focus::{Focus, Intent, Scene, Tab};
+use super::focus::{Focus, Intent, Scene, Selection, Tab};
 use super::panels::{Dialog, Panels};
 use super::question::{self, Answer};
+use super::seating::{Network, SeatingDialog};
 use super::theme::{self, Palette};
-use crate::protocol::{Confirmation, Connection, LinkError, Notice, Outlook, Reply, Request, Tone, View};
+use crate::protocol::{Confirmation, Connection, Line, LinkError, Notice, Outlook, Reply, Request, Rights, Tone, View};
 
 /// An error may be the office's last word, and an office that has stopped wakes nobody.
 const LOOK_AGAIN_AFTER_ERROR: Duration = Duration::from_secs(1);
 
 pub struct Console {
     connection: Connection,
+    /// The connection to the console's own office, while it has joined another.
+    own_office: Option<Connection>,
+    /// The office that the console was started on, if it has none of its own.
+    first_url: Option<String>,
+    has_asked_to_join: bool,
+    network: Option<Box<dyn Network>>,
+    seating: Option<SeatingDialog>,
+    /// It waits for the view that says that the shift is shared.
+    after_sharing: Option<Intent>,
+    /// The selected job, as the office was last told.
+    told_selection: Option<Option<String>>,
     /// As it was last drawn. Input is read against this one, before any news replaces it.
     pub view: Option<Arc<View>>,
     pub focus: Focus,
@@ -31,10 +45,17 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(context: &Context, connection: Connection, launch: Launch) -> Self {
+    pub fn new(context: &Context, connection: Connection, mut launch: Launch) -> Self {
         theme::install(context);
         Self {
             connection,
+            own_office: None,
+            first_url: launch.joins.take(),
+            has_asked_to_join: false,
+            network: launch.network.take(),
+            seating: None,
+            after_sharing: None,
+            told_selection: None,
             view: None,
             focus: Focus::default(),
             panels: Panels::new(launch),
@@ -68,26 +89,38 @@ impl Console {
             self.read_news(&context);
         }
 
-        if self.is_disconnected {
-            Panel::top("disconnected").show(ui, |ui| {
-                let text = RichText::new(LinkError::Closed.to_string()).heading();
-                ui.colored_label(ui.visuals().error_fg_color, text);
-            });
-        }
+        self.show_trouble(ui);
         if self.view.is_none() {
-            let text = self.panels.notices.text().unwrap_or(if self.is_disconnected { "" } else { "Opening…" });
+            let is_opening = !self.is_disconnected && self.connection.line() == Line::Up;
+            let text = self.panels.notices.text().unwrap_or(if is_opening { "Opening…" } else { "" });
             CentralPanel::default().show(ui, |ui| ui.centered_and_justified(|ui| ui.label(text)));
         }
         // A dialog under a question would take the keys that are meant for the question.
-        let shows_dialog = self.question.is_none();
+        let shows_dialog = self.question.is_none() && self.seating.is_none();
+        let is_shared = self.view.as_ref().is_some_and(|view| view.listening_on.is_some());
+        let awaited = self.after_sharing.take_if(|_| is_shared);
         self.with_scene(&context, |panels, scene| {
+            scene.intents.extend(awaited);
             panels.show(ui, scene);
             if shows_dialog {
                 panels.show_dialog(&context, scene);
             }
         });
         self.ask(&context);
+        self.show_seating(&context);
+        self.tell_what_is_looked_at();
+    }
 
+    fn tell_what_is_looked_at(&mut self) {
+        let job = match &self.focus.selection {
+            Some(Selection::Event(id)) => Some(id.clone()),
+            _ => None,
+        };
+        let is_shared = self.view.as_ref().is_some_and(|view| view.listening_on.is_some());
+        if is_shared && self.told_selection.as_ref() != Some(&job) {
+            self.told_selection = Some(job.clone());
+            self.send(Request::Select(job));
+        }
         let wants_prices = self.focus.tab == Tab::Overrides;
         if self.prices_are_wanted != wants_prices {
             self.prices_are_wanted = wants_prices;
@@ -113,7 +146,11 @@ impl Console {
     }
 
     fn read_keys(&mut self, context: &Context) {
-        if self.question.is_some() || self.panels.is_covered() || egui::Popup::is_any_open(context) {
+        if self.question.is_some()
+            || self.seating.is_some()
+            || self.panels.is_covered()
+            || egui::Popup::is_any_open(context)
+        {
             return;
         }
         let actions = action::pressed(context);
@@ -163,9 +200,16 @@ impl Console {
                 self.question = Some(confirmation);
             }
             Reply::LastShift(path) => self.panels.welcome.last_shift = Some(path),
+            // The link to the office writes these itself.
+            Reply::Exported(_) => {}
             Reply::Invited(answer) => {
                 if let Some(Dialog::People(dialog)) = &mut self.panels.dialog {
                     dialog.answer = Some(answer);
+                }
+            }
+            Reply::Period(period, report) => {
+                if let Some(Dialog::Report(dialog)) = &mut self.panels.dialog {
+                    dialog.take(period, report);
                 }
             }
             Reply::Times(review) => {
@@ -182,22 +226,27 @@ impl Console {
         if old.is_none_or(|old| old.settings.theme != view.settings.theme) {
             theme::switch(context, view.settings.theme);
         }
-        if old.is_none_or(|old| old.decisions != view.decisions) {
+        let has_same_fleet = |old: &View| old.stage.state.crews.len() == view.stage.state.crews.len();
+        if old.is_none_or(|old| old.decisions != view.decisions || !has_same_fleet(old)) {
             self.panels.queue.thaw();
             self.focus.moment = None;
         }
-        if let Some(old) = old.filter(|old| old.opening == view.opening) {
-            self.panels.alerts.take_view(&view, old.decisions != view.decisions, context);
+        // An office that has been started again counts from the beginning, and may have another shift.
+        let is_same_shift =
+            |old: &&View| old.opening == view.opening && old.stage.state.began == view.stage.state.began;
+        if let Some(old) = old.filter(is_same_shift) {
+            self.panels.alerts.take_view(&view, self.focus.zone.as_ref(), old.decisions != view.decisions, context);
             return;
         }
         self.focus = Focus { tab: self.focus.tab, is_presenting: self.focus.is_presenting, ..Focus::default() };
         self.panels.reset();
-        self.panels.alerts.take_view(&view, true, context);
+        self.panels.alerts.take_view(&view, None, true, context);
         if old.is_some() {
             self.panels.notices.forget_earlier_shift();
             self.panels.welcome.is_open = false;
         }
-        context.send_viewport_cmd(ViewportCommand::Title(format!("{} – Tourdesk", view.scenario().name)));
+        let seat = if view.seat.rights == Rights::Host { String::new() } else { format!(" – {}", view.seat.name) };
+        context.send_viewport_cmd(ViewportCommand::Title(format!("{}{seat} – Tourdesk", view.scenario().name)));
     }
 
     /// Lets `work` use the current scene, then carries out its intents.
@@ -215,14 +264,22 @@ impl Console {
             state: &stage.state,
             clock: stage.clock,
             palette: Palette::of(view.settings.theme),
+            has_line: self.connection.line() == Line::Up,
+            can_leave: self.own_office.is_some(),
             focus: &mut self.focus,
             intents: &mut Vec::new(),
         };
         work(&mut self.panels, &mut scene);
 
         let mut requests = Vec::new();
+        let mut seating = None;
         while !scene.intents.is_empty() {
             match scene.intents.remove(0) {
+                Intent::Act(action @ (Action::JoinOffice | Action::LeaveOffice | Action::Share))
+                    if action.is_available(&scene) =>
+                {
+                    seating = Some(action);
+                }
                 Intent::Act(action) => self.panels.attempt(action, &mut scene, context),
                 Intent::Send(request) => requests.push(request),
                 Intent::NewEventAt(..) if !Action::NewEvent.applies(&scene) => {}
@@ -232,6 +289,9 @@ impl Console {
         }
         for request in requests {
             self.send(request);
+        }
+        if let Some(action) = seating {
+            self.change_seating(action);
         }
     }
 }

@@ -7,8 +7,8 @@ use crossbeam_channel::Receiver;
 use egui::{Context, Key, Modal, TextEdit};
 
 use super::focus::Scene;
-use crate::formats::RoadChoice;
 use crate::formats::sheets::HistoryTable;
+use crate::formats::{RoadChoice, TableFormat};
 use crate::protocol::{Export, Request, SHIFT_EXTENSION, Source};
 
 /// Nobody cancels a dialog this fast: the desktop has none to show.
@@ -58,6 +58,8 @@ impl Purpose {
                 ["tours.csv", "tours.xlsx", "tours.geojson", "sheets.html", "trips.txt", "blocks.zip"]
                     [*format as usize],
             ),
+            Self::Save(Export::EndedJobs(_, TableFormat::Csv)) => ("Export the ended calls", "calls.csv"),
+            Self::Save(Export::EndedJobs(_, TableFormat::Xlsx)) => ("Export the ended calls", "calls.xlsx"),
             Self::Save(Export::Drill) => ("Save as a drill", "drill.json"),
             Self::Save(Export::Debrief) => ("Export the debrief", "debrief.html"),
         };

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::action::Action;
 use super::drag::Drag;
 use super::theme::Palette;
+use super::zone::Zone;
 use crate::kinds::Kind;
 use crate::kinds::scenario::{Post, Provider};
 use crate::model::{Instant, Place, TaskIx, UnitIx};
@@ -117,8 +118,12 @@ pub struct Candidates {
 /// What the next click on the map is to say.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Pointing {
-    WhereToWait { unit: String },
+    WhereToWait {
+        unit: String,
+    },
     NewWaitingPlace,
+    /// With the corners so far.
+    ZoneCorner(Vec<Place>),
 }
 
 #[derive(Default)]
@@ -134,6 +139,8 @@ pub struct Focus {
     pub pointing: Option<Pointing>,
     /// The new waiting place that was clicked, until the office's form takes it.
     pub pointed_post: Option<Post>,
+    /// What this seat looks after, if not everything.
+    pub zone: Option<Zone>,
     pub shows_prices: bool,
     /// Whether the map shades where calls are expected.
     pub shows_demand: bool,
@@ -160,6 +167,10 @@ pub struct Scene<'a> {
     pub state: &'a State,
     pub clock: Instant,
     pub palette: &'static Palette,
+    /// Whether a command would reach the office.
+    pub has_line: bool,
+    /// Whether the console has an office of its own to go back to.
+    pub can_leave: bool,
     pub focus: &'a mut Focus,
     pub intents: &'a mut Vec<Intent>,
 }

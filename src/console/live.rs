@@ -37,7 +37,9 @@ pub fn speed(scene: &Scene) -> f64 {
 pub fn controls(ui: &mut Ui, scene: &mut Scene) {
     let view = scene.view;
     ui.label(RichText::new(scene.clock.clock()).size(20.0));
-    if view.stage.state.is_real() {
+    if !scene.has_line {
+        ui.colored_label(scene.palette.late, "● no line");
+    } else if view.stage.state.is_real() {
         let hint = match &view.listening_on {
             Some(address) => format!("This is a real shift. The feed listens on {address}."),
             None => "This is a real shift. Its clock runs in real time, and cannot be paused.".to_owned(),

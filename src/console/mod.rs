@@ -5,9 +5,11 @@ mod alerts;
 mod app;
 mod carriageway;
 mod chart;
+mod colleagues;
 mod dialogs;
 mod drag;
 mod drills;
+mod erasure;
 mod focus;
 mod forecast_tab;
 mod forms;
@@ -31,7 +33,9 @@ mod published;
 mod question;
 mod queue;
 mod records;
+mod reports;
 mod roster;
+mod seating;
 mod shift_tab;
 mod solver_tab;
 #[cfg(test)]
@@ -44,23 +48,29 @@ mod waiting_places;
 mod weekly_hours;
 mod welcome;
 mod words;
+mod zone;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use self::app::Console;
+pub use self::seating::Network;
 use crate::protocol::{Connection, Wake};
 
 const WINDOW_SIZE: [f32; 2] = [1500.0, 920.0];
 const FRAME_INTERVAL: Duration = Duration::from_millis(16);
 
 /// How the console starts.
+#[derive(Default)]
 pub struct Launch {
     pub tile_cache: PathBuf,
     /// Stands in for the one in the settings; an empty one turns tiles off.
     pub tile_url: Option<String>,
     pub shows_welcome: bool,
+    /// The address of its office, if that is on another machine.
+    pub joins: Option<String>,
+    pub network: Option<Box<dyn Network>>,
 }
 
 pub fn run(connect: impl FnOnce(Wake) -> Connection, launch: Launch) -> Result<(), eframe::Error> {

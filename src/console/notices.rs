@@ -6,7 +6,7 @@ use egui::{Align2, Area, Color32, Context, Frame, Rect, Stroke, Ui, vec2};
 
 use super::action::Action;
 use super::focus::{Pointing, Scene};
-use super::words;
+use super::{words, zone};
 use crate::protocol::{Gesture, Notice, Request, Tone};
 
 const DONE_FOR: Duration = Duration::from_secs(4);
@@ -122,12 +122,14 @@ fn preview_banner(ui: &mut Ui, scene: &mut Scene) {
                 scene.send(Request::Replay(None));
             }
         });
-    } else if let Some(pointing) = &scene.focus.pointing {
-        let text = match pointing {
-            Pointing::WhereToWait { unit } => format!("Click the map where {unit} is to wait. Esc cancels."),
-            Pointing::NewWaitingPlace => "Click the map where the waiting place is. Esc cancels.".to_owned(),
-        };
-        banner(ui, scene.palette.accent, |ui| _ = ui.label(text));
+    } else if let Some(pointing) = scene.focus.pointing.clone() {
+        banner(ui, scene.palette.accent, |ui| match pointing {
+            Pointing::WhereToWait { unit } => {
+                _ = ui.label(format!("Click the map where {unit} is to wait. Esc cancels."))
+            }
+            Pointing::NewWaitingPlace => _ = ui.label("Click the map where the waiting place is. Esc cancels."),
+            Pointing::ZoneCorner(corners) => zone::drawing_banner(ui, scene, corners.len()),
+        });
     } else if scene.focus.is_placing {
         banner(ui, scene.palette.accent, |ui| {
             ui.label(format!("Click the map where the new {} is. Esc cancels.", scene.kind().words().job));

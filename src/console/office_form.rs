@@ -195,7 +195,7 @@ impl OfficeForm {
             traffic_profile: self.rush_hours.iter().map(RushRow::read).collect::<Result<_, _>>()?,
             problems,
             waiting_places: self.waiting_places.read(),
-            roster: self.seen.office.roster.clone(),
+            ..self.seen.office.clone()
         };
         let wanted = Scenario { office, ..self.seen.clone() };
         wanted.validate()?;

@@ -8,7 +8,8 @@ use super::action::Action;
 use super::alerts::Alerts;
 use super::dialogs::{FileDialog, Purpose};
 use super::drills::Drills;
-use super::focus::{Scene, Tab};
+use super::erasure::ErasureForm;
+use super::focus::{Intent, Scene, Tab};
 use super::forms::Form;
 use super::import::ImportDialog;
 use super::inspector::Inspector;
@@ -21,6 +22,7 @@ use super::people::PeopleDialog;
 use super::picker::Picker;
 use super::picture::ChartPicture;
 use super::queue::Queue;
+use super::reports::ReportDialog;
 use super::roster::RosterForm;
 use super::shift_tab::ShiftTab;
 use super::solver_tab::SolverTab;
@@ -30,7 +32,7 @@ use super::welcome::Welcome;
 use super::{Launch, chart, drag, forecast_tab, help, published, records, top_bar, words};
 use crate::formats::TourFormat;
 use crate::model::Place;
-use crate::protocol::{Export, Request, View};
+use crate::protocol::{Export, Notice, Request, Rights, Tone, View};
 
 pub enum Dialog {
     Form(Box<Form>),
@@ -39,6 +41,8 @@ pub enum Dialog {
     Times(Box<TimesDialog>),
     People(Box<PeopleDialog>),
     Roster(Box<RosterForm>),
+    Report(Box<ReportDialog>),
+    Erasure(Box<ErasureForm>),
     Picker(Picker),
     File(FileDialog, Purpose),
     Import(Box<ImportDialog>),
@@ -128,6 +132,10 @@ impl Panels {
 
     /// Returns the request that opens the file, unless a dialog has to ask more about it first.
     pub fn take_dropped(&mut self, path: PathBuf, view: &View, context: &Context) -> Option<Request> {
+        if view.seat.rights < Rights::Host {
+            self.notices.post(Notice::new(Tone::Warning, Rights::Host.refusal()));
+            return None;
+        }
         if crate::formats::is_table(&path) && !matches!(self.dialog, Some(Dialog::Import(_))) {
             self.open_import();
         }
@@ -196,6 +204,7 @@ impl Panels {
         self.drills.show_phone(context, scene);
         self.is_briefing = self.dialog.is_none() && self.drills.show(context, scene);
         let mut chosen_file = None;
+        let earlier_intents = scene.intents.len();
         let stays_open = match &mut self.dialog {
             Some(Dialog::Form(form)) => form.show(context, scene),
             Some(Dialog::Call(form)) => form.show(context, scene, self.map_left),
@@ -203,6 +212,8 @@ impl Panels {
             Some(Dialog::Times(dialog)) => dialog.show(context, scene),
             Some(Dialog::People(dialog)) => dialog.show(context, scene),
             Some(Dialog::Roster(form)) => form.show(context, scene),
+            Some(Dialog::Report(dialog)) => dialog.show(context, scene),
+            Some(Dialog::Erasure(form)) => form.show(context, scene),
             Some(Dialog::Picker(picker)) => picker.show(context, scene),
             Some(Dialog::File(dialog, _)) => {
                 chosen_file = dialog.show(context, scene);
@@ -214,7 +225,10 @@ impl Panels {
             Some(Dialog::Help) => help::show(context, scene),
             None => true,
         };
-        if !stays_open {
+        // What has been typed into a form is kept until the office can take it.
+        let is_command = |intent: &Intent| matches!(intent, Intent::Send(request) if request.is_command());
+        let is_held_up = !scene.has_line && scene.intents[earlier_intents..].iter().any(is_command);
+        if !stays_open && !is_held_up {
             let closed = self.dialog.take();
             if let (Some(Dialog::File(_, purpose)), Some(Some(path))) = (closed, chosen_file)
                 && let Some(request) = self.take_file(path, purpose, scene.view)

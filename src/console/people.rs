@@ -1,4 +1,4 @@
-//! The people who use the office over HTTP: adding one, with a QR code for a phone, and revoking a token.
+//! The people who use the office from elsewhere: adding one, with a QR code for a phone, and revoking a token.
 
 use egui::{Button, Color32, ComboBox, Context, Grid, Id, Modal, Rect, ScrollArea, Sense, Ui, Vec2, vec2};
 use qrcode::{Color, QrCode};
@@ -50,7 +50,7 @@ impl PeopleDialog {
             ui.set_width(WIDTH);
             ui.heading("People");
             if scene.view.listening_on.is_none() {
-                let text = "Nobody can reach this shift yet. Start Tourdesk on it with --listen.";
+                let text = "Nobody can reach this shift yet. Use File > Share this shift.";
                 ui.colored_label(scene.palette.warning, text);
             }
             let area = ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT);
@@ -66,7 +66,7 @@ impl PeopleDialog {
     fn show_list(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let people = scene.view.people.clone();
         if people.is_empty() {
-            ui.weak("Nobody yet. Each person gets a token; a driver or a contractor gets a page for the phone too.");
+            ui.weak("Nobody yet. A dispatcher or a viewer joins with a console; a driver or a contractor gets a page for the phone.");
         }
         Grid::new("people").striped(true).spacing([18.0, 4.0]).max_col_width(200.0).show(ui, |ui| {
             for person in people.iter() {
@@ -141,6 +141,9 @@ impl PeopleDialog {
             ui.colored_label(scene.palette.warning, doubt_about(self.address.trim()).unwrap_or_default());
             secret = format!("{}{path}", self.address.trim().trim_end_matches('/'));
             ui.vertical_centered(|ui| draw_code(ui, &secret));
+        } else {
+            let address = self.address.trim().replace("0.0.0.0", "<this computer's name>");
+            ui.label(format!("In Tourdesk, they choose File > Join an office, and enter {address} and this token:"));
         }
         ui.monospace(&secret);
         ui.separator();

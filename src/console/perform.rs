@@ -4,6 +4,7 @@ use egui::{Context, ViewportCommand};
 
 use super::action::{self, Action};
 use super::dialogs::Purpose;
+use super::erasure::ErasureForm;
 use super::focus::{Intent, Pointing, Scene, Tab, Thing};
 use super::forms::Form;
 use super::intake::CallForm;
@@ -11,6 +12,7 @@ use super::office_form::OfficeForm;
 use super::panels::{Dialog, Panels};
 use super::people::PeopleDialog;
 use super::picker::Picker;
+use super::reports::ReportDialog;
 use super::roster::RosterForm;
 use super::times::TimesDialog;
 use super::{live, moves};
@@ -63,6 +65,8 @@ impl Panels {
             Times => self.dialog = Some(Dialog::Times(Box::new(TimesDialog::open(scene)))),
             People => self.dialog = Some(Dialog::People(Box::new(PeopleDialog::new(scene)))),
             Roster => self.dialog = Some(Dialog::Roster(Box::new(RosterForm::new(scene.view.scenario())))),
+            Reports => self.dialog = Some(Dialog::Report(Box::new(ReportDialog::open(scene)))),
+            Erasure => self.dialog = Some(Dialog::Erasure(Box::new(ErasureForm::new(scene.view.scenario())))),
             Edit => self.edit_selection(scene),
             NewUnit => self.open_form(Form::log_on(scene, None)),
             LogOn => self.open_form(Form::log_on(scene, action::selected_unit(scene))),
@@ -95,6 +99,8 @@ impl Panels {
             PlaceEvent => scene.focus.is_placing = !scene.focus.is_placing,
             Prices => scene.focus.shows_prices = !scene.focus.shows_prices,
             Demand => scene.focus.shows_demand = !scene.focus.shows_demand,
+            DrawZone => scene.focus.pointing = Some(Pointing::ZoneCorner(Vec::new())),
+            ClearZone => scene.focus.zone = None,
             Fit => self.map.fit(),
             ZoomIn => self.map.zoom_by(1.0),
             ZoomOut => self.map.zoom_by(-1.0),

@@ -120,7 +120,7 @@ fn providers(scene: &Scene, task: TaskIx) -> Vec<Choice> {
             choices.push(choice(offer.provider, offer.text, offer.is_possible));
         }
     } else {
-        for other in outlook.case.alternatives(&outlook.solution, task) {
+        for other in outlook.alternatives(task) {
             choices.push(choice(other.provider, why_not(outlook, &other), other.offer.is_ok()));
         }
     }

@@ -1,11 +1,15 @@
 //! The form for the weekly roster.
 
-use egui::{Align, Context, Id, Modal, ScrollArea, Ui};
+use crossbeam_channel::Receiver;
+use egui::{Align, Context, Id, Label, Modal, RichText, ScrollArea, Ui};
 
+use super::dialogs::{FileDialog, FileKind};
 use super::focus::Scene;
 use super::forms::{Closing, ok_or_cancel};
 use super::office_form::{table, text_field};
 use super::weekly_hours::WeeklyHours;
+use crate::files::InputError;
+use crate::formats::sheets::ReadRoster;
 use crate::kinds::form::FormError;
 use crate::kinds::scenario::{Scenario, Unit, WeeklyDuty};
 use crate::protocol::Gesture;
@@ -46,16 +50,31 @@ pub struct RosterForm {
     lines: Vec<Line>,
     has_new_lines: bool,
     error: Option<FormError>,
+    import: Import,
+}
+
+/// How far the import of a table has come.
+enum Import {
+    None,
+    Choosing(FileDialog),
+    Reading(Receiver<Result<ReadRoster, InputError>>),
+    /// With what to say about it.
+    Read(String),
+    Refused(InputError),
 }
 
 impl RosterForm {
     pub fn new(scenario: &Scenario) -> Self {
         let lines = scenario.office.roster.iter().map(Line::of).collect();
-        Self { seen: scenario.clone(), lines, has_new_lines: false, error: None }
+        Self { seen: scenario.clone(), lines, has_new_lines: false, error: None, import: Import::None }
     }
 
     /// Returns whether it stays open.
     pub fn show(&mut self, context: &Context, scene: &mut Scene) -> bool {
+        self.go_on_importing(context, scene);
+        if matches!(self.import, Import::Choosing(_)) {
+            return true;
+        }
         let modal = Modal::new(Id::unique("roster")).show(context, |ui| {
             ui.set_width(660.0);
             ui.heading("Weekly roster");
@@ -69,7 +88,7 @@ impl RosterForm {
             };
             self.show_lines(ui);
             self.show_buttons(ui);
-            ui.colored_label(scene.palette.late, self.error.as_ref().map(ToString::to_string).unwrap_or_default());
+            ui.add(Label::new(self.remark(scene)).wrap());
             ui.separator();
             ok_or_cancel(ui)
         });
@@ -80,6 +99,43 @@ impl RosterForm {
             }
             Some(Closing::Cancel) => false,
             None => !modal.should_close(),
+        }
+    }
+
+    fn go_on_importing(&mut self, context: &Context, scene: &Scene) {
+        match &mut self.import {
+            Import::Choosing(dialog) => match dialog.show(context, scene) {
+                Some(Some(path)) => {
+                    let (sender, outcome) = crossbeam_channel::bounded(1);
+                    let (scenario, context) = (self.seen.clone(), context.clone());
+                    std::thread::spawn(move || {
+                        sender.send(ReadRoster::of_file(&path, &scenario)).ok();
+                        context.request_repaint();
+                    });
+                    self.import = Import::Reading(outcome);
+                }
+                Some(None) => self.import = Import::None,
+                None => {}
+            },
+            Import::Reading(outcome) => match outcome.try_recv() {
+                Ok(Ok(ReadRoster { duties, notes })) => {
+                    self.lines = duties.iter().map(Line::of).collect();
+                    let notes: String = notes.iter().map(|note| format!("; {note}")).collect();
+                    self.import = Import::Read(format!("These lines replace the roster when you press OK{notes}."));
+                }
+                Ok(Err(error)) => self.import = Import::Refused(error),
+                Err(_) => {}
+            },
+            _ => {}
+        }
+    }
+
+    fn remark(&self, scene: &Scene) -> RichText {
+        match (&self.error, &self.import) {
+            (Some(error), _) => RichText::new(error.to_string()).color(scene.palette.late),
+            (_, Import::Refused(error)) => RichText::new(error.to_string()).color(scene.palette.late),
+            (_, Import::Read(remark)) => RichText::new(remark).color(scene.palette.warning),
+            _ => RichText::new(" "),
         }
     }
 
@@ -104,6 +160,12 @@ impl RosterForm {
                 let missing = self.seen.units.iter().filter(|unit| is_missing(unit));
                 let new_lines: Vec<Line> = missing.map(|unit| Line::like(unit)).collect();
                 self.lines.extend(new_lines);
+            }
+            let hint = "A table with the columns unit, days, from and until; or with unit, and Mon to Sun";
+            if ui.button("Import a table…").on_hover_text(hint).clicked() {
+                let kind = FileKind::open("Import a roster", &["csv", "tsv", "xlsx", "xls", "ods"]);
+                self.import = Import::Choosing(FileDialog::new(ui.ctx(), kind));
+                self.error = None;
             }
         });
         self.has_new_lines = self.lines.len() > lines_before;

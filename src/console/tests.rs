@@ -10,8 +10,10 @@ mod live;
 mod lookahead;
 mod moves;
 mod people;
+mod reports;
 mod roads;
 mod running;
+mod seats;
 mod times;
 mod whole_job;
 mod window;
@@ -29,14 +31,15 @@ use super::focus::Selection;
 use super::{Console, Launch};
 use crate::office::worker::Worker;
 use crate::office::{Office, Setup};
-use crate::protocol::View;
+use crate::protocol::{Connection, View};
 
 /// Long enough for any machine: it only keeps a broken test from hanging.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Bench {
     pub harness: Harness<'static, Option<Console>>,
-    office: Office,
+    /// `None` if the console was started on another.
+    office: Option<Office>,
     /// How far the office's wall clock has come. It stands still until a test moves it.
     wall_seconds: Arc<AtomicI64>,
     folder: Arc<tempfile::TempDir>,
@@ -57,6 +60,8 @@ impl Bench {
             tile_cache: folder.path().join("tiles"),
             tile_url: Some(tile_url.unwrap_or_default()),
             shows_welcome: file.is_none(),
+            network: Some(Box::new(seats::Dialler(folder.path().to_owned()))),
+            joins: None,
         };
         let wall_seconds = Arc::new(AtomicI64::new(0));
         let passed = wall_seconds.clone();
@@ -64,6 +69,16 @@ impl Bench {
         let wall_clock = Arc::new(move || began.plus(passed.load(Ordering::SeqCst)));
         let setup = Setup { file, spawn_worker, wall_clock, ..Setup::new(folder.path()) };
         let (office, connection) = Office::open(setup, || {});
+        Self::on(connection, launch, Some(office), wall_seconds, folder)
+    }
+
+    fn on(
+        connection: Connection,
+        launch: Launch,
+        office: Option<Office>,
+        wall_seconds: Arc<AtomicI64>,
+        folder: Arc<tempfile::TempDir>,
+    ) -> Self {
         let mut start = Some((connection, launch));
         let frame = move |ui: &mut egui::Ui, console: &mut Option<Console>| {
             if let Some((connection, launch)) = start.take() {

@@ -37,6 +37,7 @@ pub fn show(ui: &mut Ui, scene: &mut Scene) {
                 ui.weak("Every command is saved").on_hover_text(path.display().to_string());
                 ui.separator();
             }
+            super::colleagues::summary(ui, scene);
             mode(ui, scene);
             ui.add(egui::Label::new(RichText::new(&scene.view.scenario().name)).truncate());
         });
@@ -59,6 +60,7 @@ pub fn show(ui: &mut Ui, scene: &mut Scene) {
 fn mode(ui: &mut Ui, scene: &Scene) {
     let (name, hint, colour) = match scene.view.stage.state.course.mode {
         Mode::Draft => return,
+        _ if !scene.has_line => ("No line", "The office cannot be reached.", scene.palette.late),
         Mode::Real { .. } => ("Live shift", "This is real work. Nothing simulated can enter it.", scene.palette.good),
         Mode::Exercise => {
             ("Exercise", "The field is simulated. This can never become real work.", scene.palette.warning)

@@ -89,6 +89,7 @@ impl Welcome {
         let mut choices = vec![
             ("Open", "a scenario, a GTFS feed or a saved shift", Some(Action::Open)),
             ("Import", "calls and units from spreadsheets", Some(Action::Import)),
+            ("Join", "an office that runs on another computer", Some(Action::JoinOffice)),
             ("Demo", "roadside calls, solved behind this", None),
         ];
         for kind in Kind::ALL.into_iter().filter(|&kind| kind != scene.kind()) {
@@ -149,8 +150,7 @@ impl Welcome {
             2 => {
                 let overrule = task.and_then(|task| {
                     let other = outlook
-                        .case
-                        .alternatives(&outlook.solution, task)
+                        .alternatives(task)
                         .into_iter()
                         .find(|other| other.offer.is_ok() && other.provider.unit().is_some())?;
                     Some(Gesture::Assign {

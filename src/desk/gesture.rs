@@ -231,12 +231,15 @@ impl State {
             Gesture::RemoveContractor(id) => self.remove_contractor(&id),
             Gesture::EditTerms(patch) => {
                 let terms = patch.applied_to("The rates", &self.scenario.terms())?;
+                let erased_after = self.scenario.office.erase_after_days;
                 self.scenario.set_terms(terms);
                 let is_about_the_office = |field: &str| field.starts_with("/office") || field == "/rush_hours";
                 let subject = if patch.fields().all(|field| field.starts_with("/office/waiting_places")) {
                     "the waiting places"
                 } else if patch.fields().all(|field| field.starts_with("/office/roster")) {
                     "the roster"
+                } else if self.scenario.office.erase_after_days != erased_after {
+                    "when old details are erased"
                 } else if patch.fields().all(is_about_the_office) {
                     "the office's settings"
                 } else {

@@ -11,6 +11,7 @@ mod crew;
 mod duplicates;
 mod edits;
 mod entry;
+mod erasure;
 mod figures;
 mod gesture;
 mod job;
@@ -20,8 +21,8 @@ mod moves;
 mod on_scene;
 mod orders;
 mod outlook;
-mod outlook_wire;
 mod patch;
+mod period;
 mod planning;
 mod promise;
 mod refusal;
@@ -49,13 +50,14 @@ pub use self::gesture::{Acceptance, Gesture};
 pub use self::job::{Job, JobProgress, JobSearch, Milestone, Visit};
 pub use self::move_suggestions::MoveSuggestion;
 pub use self::moves::Move;
-pub use self::outlook::{Commitment, Outlook, Suggestion};
+pub use self::outlook::{Commitment, Outlook, Relayed, Suggestion};
 pub use self::patch::{Clash, Patch};
+pub use self::period::{Decisions, Grain, Period, PeriodReport, Reckoning, Sums};
 pub use self::planning::{Flag, PlanningCase};
 pub use self::promise::Quote;
 pub use self::refusal::Refusal;
 pub use self::script::{Cue, Disturbances, Happening, Script};
-pub use self::state::{Jam, Mode, State};
+pub use self::state::{Course, Jam, Mode, State};
 pub use self::times::{Comparison, Correction, Finding, TimesReview};
 pub use self::tracking::{Fix, Sighting};
 use self::undo::UndoLists;
@@ -200,11 +202,14 @@ impl Desk {
         self.undo.forget_jobs(&archived);
     }
 
-    /// The shift's clock never runs backwards, and keeps its own UTC offset.
+    /// The shift's clock never runs backwards. It keeps its own UTC offset, unless a real office names its time zone.
     fn state_at(&self, clock: Instant) -> State {
         let mut state = self.state.clone();
         let passed = clock.since(state.now()).max(0);
         state.scenario.now = state.now().plus(passed);
+        if state.is_real() && state.scenario.office.time_zone.is_some() {
+            state.scenario.now = state.now().shown_in(&state.scenario.office_zone());
+        }
         state
     }
 

@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Acceptance, Command, Desk, Gesture, PlanningCase, Refusal, Stamp};
 use crate::engine::{Difference, Solution};
 use crate::kinds::case::Case;
 use crate::kinds::scenario::{Proposal, Provider, Scenario};
-use crate::kinds::solving::{Options, Run};
+use crate::kinds::solving::{Alternative, Options, Run};
 use crate::model::{Cost, Instant, Minutes, Override, Place, Plan, Seconds, TaskIx, UnitIx};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,6 +50,18 @@ pub struct Outlook {
     pub is_bare: bool,
     /// For each unit, the way along the roads to each waypoint and then home, once it has been traced.
     pub ways: OnceLock<Vec<Vec<Vec<Place>>>>,
+    pub relayed: Option<Relayed>,
+}
+
+/// A console on another machine has a look-ahead's case without its end prices, which are too many to send. The office
+/// tells it what follows from them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Relayed {
+    pub objective: Cost,
+    /// The event that the console has selected.
+    pub task: Option<TaskIx>,
+    /// For those that could be given that event instead.
+    pub later_costs: Vec<(Provider, Cost)>,
 }
 
 impl Outlook {
@@ -80,8 +93,8 @@ impl Outlook {
             case.overrides.iter().filter(|rule| !matches!(rule, Override::Head { .. })).flat_map(Override::events);
         pins.filter_map(|id| ground.task(id)).for_each(|task| events[task].is_overridden = true);
 
-        let mut outlook =
-            Self { case, solution, plan, events, suggestions: Vec::new(), is_bare: false, ways: OnceLock::new() };
+        let (suggestions, ways) = (Vec::new(), OnceLock::new());
+        let mut outlook = Self { case, solution, plan, events, suggestions, is_bare: false, ways, relayed: None };
         outlook.suggestions = outlook.queue();
         outlook
     }
@@ -127,7 +140,26 @@ impl Outlook {
 
     /// What the optimizer minimises, and its bound is about: the plan's cost, with a look-ahead's prices if any.
     pub fn objective(&self) -> Cost {
+        if let Some(relayed) = &self.relayed {
+            return relayed.objective;
+        }
         if self.case.lookahead.is_some() { self.solution.cost() } else { self.plan.cost }
+    }
+
+    /// Those that could be given the event instead, cheapest first, and then those that cannot.
+    pub fn alternatives(&self, task: TaskIx) -> Vec<Alternative> {
+        let mut alternatives = self.case.alternatives(&self.solution, task);
+        let Some(relayed) = self.relayed.as_ref().filter(|relayed| relayed.task == Some(task)) else {
+            return alternatives;
+        };
+        let later_costs: FxHashMap<Provider, Cost> = relayed.later_costs.iter().copied().collect();
+        for alternative in &mut alternatives {
+            if let (Ok(offer), Some(&later_cost)) = (&mut alternative.offer, later_costs.get(&alternative.provider)) {
+                offer.later_cost = later_cost;
+            }
+        }
+        alternatives.sort_by(Alternative::cheapest_first);
+        alternatives
     }
 
     /// What a look-ahead expects the calls to come to cost more after this plan than after the other.

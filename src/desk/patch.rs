@@ -77,6 +77,10 @@ impl Patch {
         patch
     }
 
+    pub fn leave_out(&mut self, fields: &[&str]) {
+        self.0.retain(|change| !fields.contains(&change.field.as_str()));
+    }
+
     /// Leaves out those of `fields` that have changed in `record` since they were seen.
     pub fn yielding(&self, fields: &[&str], record: &impl Serialize) -> Self {
         let record = json(record);

@@ -29,6 +29,7 @@ impl State {
             Ok(unit) if self.scenario.units[unit].is_logged_off => {
                 *self.unit_mut(unit) = details;
                 self.make_idle(unit);
+                self.crew_mut(unit).was_out_of_service = false;
             }
             _ => {
                 self.check_id_is_free(&details.id)?;

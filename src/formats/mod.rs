@@ -3,6 +3,7 @@
 mod benchmarks;
 mod debrief;
 pub(crate) mod drill;
+mod ended_jobs;
 mod foreign;
 mod freight;
 mod gtfs;
@@ -17,6 +18,7 @@ use std::path::Path;
 
 pub(crate) use benchmarks::to_inp;
 pub(crate) use debrief::debrief_page;
+pub(crate) use ended_jobs::{TableFormat, ended_jobs_table};
 #[cfg(all(test, feature = "console"))]
 pub(crate) use gtfs::tests::TestFeed;
 pub(crate) use gtfs::{FeedOptions, FeedSearch, Mode, RouteFilter, is_feed, parse_depot};

@@ -3,13 +3,11 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 pub use super::roadside::LookaheadPrices;
 use super::{freight, roadside, timetable};
 use crate::engine::{Restrictions, Solution};
 use crate::kinds::scenario::{Conflict, Flaw, Kind, Proposal, Roster, Scenario, Verdict};
-use crate::kinds::solving::{Alternative, Method, Offer, Planning};
+use crate::kinds::solving::{Alternative, Method, Planning};
 use crate::model::{Cost, Override, Plan, TaskIx};
 
 /// Everything about a scenario that its overrides do not change. Cases that differ only in overrides share it.
@@ -60,28 +58,6 @@ pub struct Lookahead {
     pub prices: LookaheadPrices,
     /// The same case without the prices.
     pub plain: Arc<Case>,
-}
-
-/// A case as serde data. The reader works out the rest again.
-#[derive(Serialize, Deserialize)]
-pub struct WireCase {
-    scenario: Scenario,
-    prices: Option<LookaheadPrices>,
-}
-
-impl WireCase {
-    pub fn of(case: &Case) -> Self {
-        let prices = case.lookahead.as_ref().map(|lookahead| lookahead.prices.clone());
-        Self { scenario: case.whole_scenario(), prices }
-    }
-
-    pub fn into_case(self) -> Result<Arc<Case>, Flaw> {
-        let plain = Arc::new(Case::of(&self.scenario)?);
-        Ok(match self.prices {
-            Some(prices) => plain.looking_ahead(prices),
-            None => plain,
-        })
-    }
 }
 
 impl Deref for Case {
@@ -178,8 +154,7 @@ impl Case {
     pub fn alternatives(&self, solution: &Solution, task: TaskIx) -> Vec<Alternative> {
         let mut alternatives = self.offers(solution, task);
         self.set_later_costs_apart(&mut alternatives, solution, task);
-        let cost = |other: &Alternative| other.offer.as_ref().map_or(Cost::INFINITY, Offer::in_all);
-        alternatives.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+        alternatives.sort_by(Alternative::cheapest_first);
         alternatives
     }
 

@@ -1,7 +1,7 @@
 //! Side questions for a second optimizer: a what-if, a comparison of methods, what each override costs, and a bound on
 //! the own cost of a plan that looks ahead.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,13 +11,13 @@ use crate::desk::Outlook;
 use crate::kinds::case::Case;
 use crate::kinds::solving::{Method, Options};
 use crate::model::{Cost, Override, is_optimal};
-use crate::protocol::{Price, Trace, WhatIf};
+use crate::protocol::{Price, SeatId, Trace, WhatIf};
 
 const WHAT_IF_TIME: Duration = Duration::from_secs(3);
 const PRICING_TIME: Duration = Duration::from_millis(1500);
 
 enum Question {
-    WhatIf,
+    WhatIf(SeatId),
     Method,
     Price(Override),
     OwnBound,
@@ -26,7 +26,7 @@ enum Question {
 pub struct Analyst {
     pub worker: Worker,
     job: Option<(JobId, Question)>,
-    pub what_if: Option<WhatIf>,
+    pub what_ifs: BTreeMap<SeatId, WhatIf>,
     pub comparison: Vec<Arc<Trace>>,
     waiting: VecDeque<(Arc<Case>, Options)>,
     pub wants_prices: bool,
@@ -42,7 +42,7 @@ impl Analyst {
         Self {
             worker,
             job: None,
-            what_if: None,
+            what_ifs: BTreeMap::new(),
             comparison: Vec::new(),
             waiting: VecDeque::new(),
             wants_prices: false,
@@ -54,25 +54,35 @@ impl Analyst {
 
     /// Ends all work in hand. A real change always comes first.
     pub fn stop(&mut self) {
+        self.interrupt();
+        for what_if in self.what_ifs.values_mut() {
+            what_if.is_settled = true;
+        }
+    }
+
+    fn interrupt(&mut self) {
         self.worker.stop();
         self.waiting.clear();
         if let Some((_, Question::OwnBound)) = self.job.take() {
             self.own_bound = None;
         }
-        if let Some(what_if) = &mut self.what_if {
-            what_if.is_settled = true;
-        }
     }
 
     pub fn forget_case(&mut self) {
         self.stop();
-        self.what_if = None;
+        self.what_ifs.clear();
         self.costs_without.clear();
     }
 
-    pub fn ask(&mut self, what_if: Option<WhatIf>) {
-        self.stop();
-        self.what_if = what_if;
+    pub fn ask(&mut self, seat: SeatId, what_if: WhatIf) {
+        self.interrupt();
+        self.what_ifs.insert(seat, what_if);
+    }
+
+    pub fn drop_what_if(&mut self, seat: SeatId) {
+        if self.what_ifs.remove(&seat).is_some() {
+            self.interrupt();
+        }
     }
 
     pub fn compare(&mut self, methods: &[Method], case: &Arc<Case>, options: &Options) {
@@ -106,8 +116,8 @@ impl Analyst {
             let rest = shown.case.overrides.iter().filter(|other| *other != rule).cloned().collect();
             Some((rule.clone(), Arc::new(Case::new(shown.case.ground.clone(), rest).ok()?).priced_like(&shown.case)))
         };
-        let (job, question) = if let Some(what_if) = self.what_if.as_ref().filter(|what_if| !what_if.is_settled) {
-            (brief(what_if.outlook.case.clone(), &what_if.outlook, WHAT_IF_TIME), Question::WhatIf)
+        let (job, question) = if let Some((&seat, what_if)) = self.what_ifs.iter().find(|(_, it)| !it.is_settled) {
+            (brief(what_if.outlook.case.clone(), &what_if.outlook, WHAT_IF_TIME), Question::WhatIf(seat))
         } else if let Some((case, options)) = self.waiting.pop_front() {
             self.comparison.push(Trace::new(options.method, case.clone()));
             (Job { case, options, strategy: crate::sim::Strategy::PLAIN, start_plan: None }, Question::Method)
@@ -137,8 +147,9 @@ impl Analyst {
     /// Returns why the job failed, if it did.
     pub fn take(&mut self, report: Report) -> Option<SolverFailure> {
         let (_, question) = self.job.as_ref().filter(|(job, _)| *job == report.job)?;
-        match (question, &report.sample, &mut self.what_if) {
-            (Question::WhatIf, sample, Some(what_if)) => {
+        match (question, &report.sample) {
+            (Question::WhatIf(seat), sample) => {
+                let what_if = self.what_ifs.get_mut(seat)?;
                 if let Some((_, incumbent)) =
                     sample.as_ref().filter(|(progress, _)| progress.cost < what_if.outlook.objective() - 1e-7)
                 {
@@ -146,15 +157,15 @@ impl Analyst {
                 }
                 what_if.is_settled = report.end.is_some();
             }
-            (Question::Method, Some((progress, incumbent)), _) => {
+            (Question::Method, Some((progress, incumbent))) => {
                 self.comparison.last_mut()?.record(*progress, incumbent.solution.clone(), 0.0)
             }
-            (Question::Price(rule), sample, _) if report.end.is_some() => {
+            (Question::Price(rule), sample) if report.end.is_some() => {
                 let (cost, bound) =
                     sample.as_ref().map_or((Cost::NAN, None), |(progress, _)| (progress.cost, progress.lower_bound));
                 self.costs_without.push((rule.clone(), cost, bound.is_some_and(|bound| is_optimal(cost, bound))));
             }
-            (Question::OwnBound, Some((progress, _)), _) => self.own_bound.as_mut()?.1 = progress.lower_bound,
+            (Question::OwnBound, Some((progress, _))) => self.own_bound.as_mut()?.1 = progress.lower_bound,
             _ => {}
         }
         report.end.inspect(|_| self.job = None)?.err()

@@ -1,5 +1,6 @@
 //! Takes commands from the dispatcher and the feed: tries them, stores them, and only then confirms them.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
@@ -10,11 +11,12 @@ use super::coordinator::{Coordinator, Outcome, notice};
 use super::execution;
 use super::feed::{self, FeedContext};
 use super::replanning::BURST;
+use super::rivalry;
 use super::service::Health;
 use super::shift::Saving;
-use crate::desk::{Author, Change, Command, Gesture, Role};
+use crate::desk::{Author, Change, Command, Entry, Gesture, Role};
 use crate::protocol::feed::{FeedCall, FeedQuery, FeedRequest, FeedResponse};
-use crate::protocol::{Notice, Remedy, Tone};
+use crate::protocol::{Notice, Remedy, SeatId, Tone, WhatIf};
 use crate::store::{Batch, StoreError};
 
 /// The most feed requests in one transaction.
@@ -22,19 +24,25 @@ const MAX_CALLS: usize = 1000;
 /// New positions and the passing of time alone would otherwise keep the optimizer from ever getting far.
 const DRIFT: Duration = Duration::from_secs(2);
 
+fn changes_the_fleet(entries: &[Entry]) -> bool {
+    let mut changes = entries.iter().flat_map(|entry| &entry.changes);
+    changes.any(|change| matches!(change, Change::UnitAdded(_) | Change::Contractor { .. }))
+}
+
 impl Coordinator {
-    pub fn decide(&mut self, gesture: Gesture) -> Outcome {
+    pub fn decide(&mut self, seat: SeatId, gesture: Gesture) -> Outcome {
         let gesture = self.as_meant_in_a_drill(gesture);
-        let outcome = self.command(&Command::Decide(gesture.clone()));
+        let outcome = self.command(seat, &Command::Decide(gesture.clone()));
         let Err(OfficeError::Refused(refusal)) = outcome else { return outcome };
         let remedy = gesture.remedy(&refusal).map(|(label, gesture)| Remedy { label, gesture });
-        Ok(Some(Notice { remedy, ..Notice::new(Tone::Error, refusal) }.into()))
+        let origin = rivalry::who_came_first(&self.shift, &gesture, &refusal).unwrap_or_default();
+        Ok(Some(Notice { remedy, ..Notice::new(Tone::Error, format!("{refusal}{origin}")) }.into()))
     }
 
-    /// One of the dispatcher's commands. The plan follows at once.
-    pub fn command(&mut self, command: &Command) -> Outcome {
+    /// One of a dispatcher's commands. The plan follows at once.
+    pub fn command(&mut self, seat: SeatId, command: &Command) -> Outcome {
         let mut batch = self.shift.batch();
-        let stamp = self.clock.stamp(Author::dispatcher());
+        let stamp = self.clock.stamp(self.seats[seat].presence.author());
         let entry = execution::execute(&self.shift.store, &mut batch, stamp, command)?;
         let planning = self.shift.planning_for(batch.desk.state())?;
         if entry.role == Role::Decision {
@@ -43,9 +51,11 @@ impl Coordinator {
         self.commit(batch)?;
         let flagged_before = std::mem::replace(&mut self.shift.planning, planning).flags;
         self.workspace.replan_due = None;
-        self.publisher.decisions += 1;
-        self.analyst.forget_case();
+        self.seats[seat].decisions += 1;
+        self.analyst.what_ifs.remove(&seat);
+        let what_ifs = self.forget_the_case(changes_the_fleet(std::slice::from_ref(&entry)));
         self.replan();
+        self.ask_again(what_ifs);
 
         let summary = entry.summary;
         let flags = &self.shift.planning.flags;
@@ -57,6 +67,30 @@ impl Coordinator {
         Ok(notice(tone, summary))
     }
 
+    /// After entries that the plans in hand do not know. Returns the what-ifs that were open.
+    fn forget_the_case(&mut self, has_another_fleet: bool) -> BTreeMap<SeatId, WhatIf> {
+        if has_another_fleet {
+            // A view's plans and its state must have the same units and contractors, so nothing older may be shown.
+            for seat in &mut self.seats.all {
+                seat.decisions += 1;
+                seat.previewer.latest = None;
+            }
+        }
+        let what_ifs = std::mem::take(&mut self.analyst.what_ifs);
+        self.analyst.forget_case();
+        what_ifs
+    }
+
+    /// What somebody else has done does not end a seat's what-if, unless it rules it out.
+    fn ask_again(&mut self, what_ifs: BTreeMap<SeatId, WhatIf>) {
+        for (seat, what_if) in what_ifs {
+            if let Err(error) = self.start_what_if(seat, what_if.gesture) {
+                let text = format!("The what-if \"{}\" has been overtaken. {error}", what_if.summary);
+                self.seats[seat].outlet.tell(Notice::new(Tone::Warning, text).into());
+            }
+        }
+    }
+
     /// Stores `first` and the calls that wait behind it in one transaction, and only then answers any.
     pub fn take_feed_calls(&mut self, first: FeedCall, waiting: &Receiver<FeedCall>) {
         let mut calls = Vec::new();
@@ -64,6 +98,9 @@ impl Coordinator {
             match call.request {
                 FeedRequest::Service(request) => (call.reply)(self.answer_service(request)),
                 FeedRequest::Read(FeedQuery::Times) => self.review_times_for_the_feed(call),
+                FeedRequest::Read(FeedQuery::Report(period, format)) => {
+                    self.report_to_the_feed(period, format, call.reply)
+                }
                 _ => calls.push(call),
             }
         }
@@ -77,7 +114,7 @@ impl Coordinator {
         for (call, response) in calls.into_iter().zip(responses) {
             if let Some(warning) = self.workspace.tracker_warnings.about(&call.request, &response) {
                 tracing::warn!(?warning);
-                self.publisher.tell(Notice::new(Tone::Warning, warning).into());
+                self.seats.tell(Notice::new(Tone::Warning, warning).into());
             }
             (call.reply)(response);
         }
@@ -97,7 +134,7 @@ impl Coordinator {
         }
         let has_entries = !batch.entries.is_empty();
         if let Err(error) = self.record(batch) {
-            self.publisher.complain(&error);
+            self.seats.complain(&error);
             return Err(error);
         }
         if has_entries {
@@ -127,16 +164,13 @@ impl Coordinator {
             return Ok(());
         }
         let is_urgent = batch.entries.iter().any(|entry| !entry.summary.is_empty());
-        let changes = || batch.entries.iter().flat_map(|entry| &entry.changes);
-        let changes_the_fleet =
-            changes().any(|change| matches!(change, Change::UnitAdded(_) | Change::Contractor { .. }));
+        let has_another_fleet = changes_the_fleet(&batch.entries);
         self.commit(batch)?;
-        if changes_the_fleet {
-            // A view's plans and its state must have the same units and contractors, so nothing older may be shown.
-            self.publisher.decisions += 1;
-            self.analyst.forget_case();
-            self.previewer.latest = None;
-            return self.replan_now();
+        if has_another_fleet {
+            let what_ifs = self.forget_the_case(true);
+            self.replan_now()?;
+            self.ask_again(what_ifs);
+            return Ok(());
         }
         let due = self.planner.planned_at + if is_urgent { BURST } else { DRIFT };
         self.workspace.replan_due = Some(self.workspace.replan_due.map_or(due, |known| known.min(due)));

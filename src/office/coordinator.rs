@@ -9,14 +9,17 @@ use tokio::sync::watch;
 
 use super::analyst::Analyst;
 use super::clock::{Clock, WallClock};
+use super::erasing::Eraser;
 use super::feed::TrackerWarnings;
 use super::forecasting::Forecaster;
+use super::foresight::Foresight;
 use super::opening::{self, Opened};
 use super::planner::{Brief, Planner};
 use super::preferences::Preferences;
-use super::previewer::Previewer;
 use super::publishing::Publisher;
+use super::reporting::Reporter;
 use super::reviewer::Reviewer;
+use super::seats::Seats;
 use super::service::Health;
 use super::shift::Shift;
 use super::tasks::Tasks;
@@ -26,8 +29,8 @@ use crate::desk::Mode;
 use crate::kinds::solving::panic_message;
 use crate::protocol::feed::FeedCall;
 use crate::protocol::{
-    Accounts, Attempt, Found, Newest, Notice, OfficeEnd, Pace, Reply, Request, Session, Stage, Strategy, Study, Tone,
-    View, Wake,
+    Accounts, Attempt, Newest, Notice, OfficeEnd, Pace, Preview, Reply, SeatCall, SeatId, Session, Strategy, Study,
+    Tone, View,
 };
 use crate::store::results;
 
@@ -37,7 +40,7 @@ const CALM: Duration = Duration::from_secs(5);
 
 pub struct Channels {
     pub console: OfficeEnd,
-    pub wake: Wake,
+    pub seat_calls: Receiver<SeatCall>,
     pub feed_calls: Receiver<FeedCall>,
     pub feed_views: Newest<Arc<View>>,
     pub accounts: watch::Sender<Accounts>,
@@ -57,11 +60,12 @@ pub struct Workspace {
     pub auto_accept: bool,
     /// When the plan must catch up with entries that it does not know yet.
     pub replan_due: Option<WallTime>,
-    pub replay: Option<Stage>,
     pub study: Study,
-    pub found: Arc<Found>,
     pub tasks: Tasks,
     pub reviewer: Reviewer,
+    pub reporter: Reporter,
+    pub foresight: Foresight,
+    pub eraser: Eraser,
     pub tracker_warnings: TrackerWarnings,
     pub health: Option<Health>,
     /// The last entry that the webhook is done with, if there is a webhook.
@@ -77,7 +81,7 @@ pub struct Coordinator {
     pub planner: Planner,
     pub forecaster: Forecaster,
     pub analyst: Analyst,
-    pub previewer: Previewer,
+    pub seats: Seats,
     pub publisher: Publisher,
     pub preferences: Preferences,
     pub attempts: Arc<Vec<Attempt>>,
@@ -93,13 +97,12 @@ impl Coordinator {
     /// The body of the office's thread. A command takes effect only once it is stored, so after an internal error the
     /// desk is as it was, and work goes on.
     pub fn run(setup: Setup, channels: Channels) {
-        let publisher = Publisher::new(&channels, setup.listening_on.clone());
-        let started = catch_unwind(AssertUnwindSafe(|| Self::start(setup, publisher.clone())));
+        let started = catch_unwind(AssertUnwindSafe(|| Self::start(setup, &channels)));
         let started = started.unwrap_or_else(|panic| Err(OfficeError::Internal(panic_message(&*panic))));
         let mut coordinator = match started {
             Ok(coordinator) => coordinator,
             Err(error) => {
-                publisher.complain(format!("The desk cannot start: {error}"));
+                channels.console.outlet.complain(format!("The desk cannot start: {error}"));
                 channels.started.send(Err(error)).ok();
                 return;
             }
@@ -112,17 +115,17 @@ impl Coordinator {
             let cause = panic_message(&*panic);
             panics = if resumed.elapsed() < CALM { panics + 1 } else { 1 };
             if panics == MAX_PANICS {
-                return publisher.complain(format!(
+                return coordinator.seats.complain(format!(
                     "The desk has stopped ({cause}). Everything that it confirmed is saved; start Tourdesk again."
                 ));
             }
-            publisher.complain(format!(
+            coordinator.seats.complain(format!(
                 "The desk had to start over ({cause}). Everything that it confirmed is kept; check your last action."
             ));
         }
     }
 
-    fn start(setup: Setup, publisher: Publisher) -> Result<Self, OfficeError> {
+    fn start(setup: Setup, channels: &Channels) -> Result<Self, OfficeError> {
         let (preferences, unreadable) = Preferences::load(setup.folder.clone());
         let (opened, complaint) = opening::first_shift(&setup)?;
         let Opened { shift, plan, drill, warning } = opened;
@@ -136,7 +139,8 @@ impl Coordinator {
             workspace: Workspace { session, auto_accept: setup.auto_accept, ..Workspace::default() },
             planner: Planner::new((setup.spawn_worker)(), case, plan.as_ref(), brief),
             analyst: Analyst::new((setup.spawn_worker)()),
-            previewer: Previewer::spawn(),
+            seats: Seats::with_host(channels.console.outlet.clone()),
+            publisher: Publisher::new(channels, setup.listening_on),
             attempts: Arc::new(results::all(&setup.folder)),
             strategy: Strategy::default(),
             takes_feed: setup.takes_feed,
@@ -146,7 +150,6 @@ impl Coordinator {
             ticked: WallTime::now(),
             shift,
             forecaster,
-            publisher,
             preferences,
         };
         coordinator.replan_for_the_lookahead();
@@ -163,13 +166,13 @@ impl Coordinator {
         coordinator.answer(Ok(greeting));
         if coordinator.takes_feed && is_exercise {
             let text = "This shift is an exercise, so the feed can read it, and cannot change it.";
-            coordinator.publisher.tell(Notice::new(Tone::Warning, text).into());
+            coordinator.seats.tell(Notice::new(Tone::Warning, text).into());
         }
         if let Some(error) = unreadable {
-            coordinator.publisher.complain(format!("{error}. The default settings apply."));
+            coordinator.seats.complain(format!("{error}. The default settings apply."));
         }
         if let Some(error) = complaint {
-            coordinator.publisher.complain(error);
+            coordinator.seats.complain(error);
         }
         coordinator.offer_last_shift();
         Ok(coordinator)
@@ -182,16 +185,21 @@ impl Coordinator {
             let timer = self.next_due().map_or_else(crossbeam_channel::never, crossbeam_channel::at);
             select_biased! {
                 recv(requests) -> request => match request {
-                    Ok(request) => self.take_requests(request, requests),
+                    Ok(request) => self.take_host_requests(request, requests),
                     Err(_) => break,
                 },
                 recv(channels.closing) -> _ => break,
+                recv(channels.seat_calls) -> call => match call {
+                    Ok(call) => self.take_seat_call(call),
+                    Err(_) => break,
+                },
                 recv(self.workspace.tasks.messages) -> message => self.take_task_message(message.ok()),
                 recv(self.forecaster.keeper.updates) -> update => self.take_history(update.ok()),
-                recv(self.previewer.answers) -> preview => {
-                    self.previewer.latest = preview.ok();
-                    self.publish();
+                recv(self.seats.previews) -> answer => if let Ok((seat, preview)) = answer {
+                    self.take_preview(seat, preview);
                 },
+                recv(self.workspace.foresight.prices.answers) -> priced => self.take_prices(priced.ok().flatten()),
+                recv(self.workspace.foresight.moves.answers) -> moves => self.take_moves(moves.ok().flatten()),
                 recv(self.planner.worker.reports) -> report => if let Ok(report) = report {
                     self.take_plan(report);
                 },
@@ -202,27 +210,25 @@ impl Coordinator {
                     Ok(call) => self.take_feed_calls(call, &channels.feed_calls),
                     Err(_) => break,
                 },
+                recv(self.workspace.reporter.queries) -> query => if let Ok(query) = query {
+                    query(&self.shift.store);
+                },
                 recv(timer) -> _ => {},
             }
         }
         while let Ok(request) = requests.try_recv() {
-            self.take_requests(request, requests);
+            self.take_host_requests(request, requests);
         }
         self.keep_plan();
         self.record_ended_calls();
     }
 
-    fn take_requests(&mut self, mut request: Request, waiting: &Receiver<Request>) {
-        while let Some(next) = request.is_fleeting().then(|| waiting.try_recv().ok()).flatten() {
-            // Of a drag along the scrubber, or of a word being typed, only the last step matters.
-            if std::mem::discriminant(&next) != std::mem::discriminant(&request) {
-                let outcome = self.handle(request);
-                self.answer(outcome);
-            }
-            request = next;
+    fn take_preview(&mut self, seat: SeatId, preview: Preview) {
+        if let Some(seat) = self.seats.get_mut(seat) {
+            seat.previewer.latest = Some(preview);
+            seat.answered += 1;
+            self.publish();
         }
-        let outcome = self.handle(request);
-        self.answer(outcome);
     }
 
     fn tick_due(&self) -> Option<WallTime> {
@@ -269,9 +275,9 @@ impl Coordinator {
     fn take_plan(&mut self, report: Report) {
         match self.planner.take(report) {
             Some(Ok(())) if self.clock.pace() == Pace::Paused => self.keep_plan(),
-            Some(Err(cause)) => self
-                .publisher
-                .complain(format!("The optimizer stopped: {cause}. The plan on screen is its last good one.")),
+            Some(Err(cause)) => {
+                self.seats.complain(format!("The optimizer stopped: {cause}. The plan on screen is its last good one."))
+            }
             _ => {}
         }
         self.publisher.refresh_soon();
@@ -279,18 +285,18 @@ impl Coordinator {
 
     fn take_analysis(&mut self, report: Report) {
         if let Some(cause) = self.analyst.take(report) {
-            self.publisher.complain(OfficeError::Panicked(cause.to_string()));
+            self.seats.complain(OfficeError::Panicked(cause.to_string()));
         }
         self.publisher.refresh_soon();
     }
 
-    /// The view goes first, so that a reply never speaks of what the console cannot show yet.
+    /// For what concerns every seat. The view goes first, so that no reply speaks of what a console cannot show yet.
     pub fn answer(&mut self, outcome: Outcome) {
         self.publish();
         match outcome {
-            Ok(Some(reply)) => self.publisher.tell(reply),
+            Ok(Some(reply)) => self.seats.tell(reply),
             Ok(None) => {}
-            Err(error) => self.publisher.complain(error),
+            Err(error) => self.seats.complain(error),
         }
     }
 }

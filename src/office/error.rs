@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use super::people::PeopleError;
+use super::reporting::ReportError;
 use crate::desk::Refusal;
 use crate::files::InputError;
 use crate::model::Flaw;
+use crate::protocol::Rights;
 use crate::sim::SimError;
 use crate::sim::replay::ReplayError;
 use crate::store::StoreError;
@@ -24,6 +26,10 @@ pub enum OfficeError {
     Simulation(#[from] SimError),
     #[error(transparent)]
     People(#[from] PeopleError),
+    #[error(transparent)]
+    Report(#[from] ReportError),
+    #[error("{}", .0.refusal())]
+    Lacks(Rights),
     #[error("No replay: {0}.")]
     NoReplay(#[from] ReplayError),
     #[error("The times are being compared already. Ask again in a moment.")]

@@ -1,37 +1,41 @@
 //! Writes what the console asks for to a file.
 
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::OfficeError;
 use super::coordinator::{Coordinator, Outcome, notice};
-use crate::files::write_atomically;
 use crate::formats::{self, Cell, FeedSearch, TourFormat, scenario_to_json, to_csv, to_json};
-use crate::protocol::{Export, Tone, Trace};
+use crate::protocol::{Export, ExportedFile, Reply, SeatId, Tone, Trace};
 use crate::sim::replay::{Measure, Run};
 
 impl Coordinator {
-    pub fn export(&mut self, export: Export, path: &Path) -> Outcome {
-        let unwritable = |cause: String| OfficeError::Unwritable { path: path.to_owned(), cause };
-        let saved = format!("Saved {}", path.display());
+    /// The path of any seat but the host is not one of this machine, and gives only the format.
+    pub fn export(&mut self, seat: SeatId, export: Export, path: PathBuf) -> Outcome {
+        let unwritable = |cause: String| OfficeError::Unwritable { path: path.clone(), cause };
+        let own_path = Some(path.as_path()).filter(|_| seat == SeatId::HOST);
         let mut notes = Vec::new();
         let outlook = &self.planner.outlook;
         let bytes = match export {
             Export::Shift => {
-                self.save_as(path)?;
+                self.save_as(&path)?;
                 self.keep_plan();
-                return Ok(notice(Tone::Done, saved));
+                return Ok(notice(Tone::Done, format!("Saved {}", path.display())));
             }
-            _ if self.shift.store.is_at(path) => {
+            _ if own_path.is_some_and(|path| self.shift.store.is_at(path)) => {
                 return Err(unwritable("that would destroy the open shift".to_owned()));
+            }
+            Export::EndedJobs(period, format) => {
+                self.export_ended_jobs(seat, period, format, path);
+                return Ok(None);
             }
             Export::Plan => {
                 let seconds = self.planner.trace.last().map_or(0.0, |last| last.seconds);
                 to_json(&outlook.case.finished(outlook.plan.clone(), self.own_cost_bound(), seconds)).into()
             }
             Export::Tours(usual) => {
-                let format = TourFormat::of(path).unwrap_or(usual);
-                let feed = FeedSearch { named: None, target: Some(path) };
+                let format = TourFormat::of(&path).unwrap_or(usual);
+                let feed = FeedSearch { named: None, target: own_path };
                 let exported = format.export(&outlook.case.ground, &outlook.plan, feed).map_err(unwritable)?;
                 notes = exported.notes;
                 exported.bytes
@@ -53,12 +57,7 @@ impl Coordinator {
             }
             Export::Picture(bytes) => bytes,
         };
-        write_atomically(path, &bytes).map_err(|error| unwritable(error.to_string()))?;
-        if notes.is_empty() {
-            return Ok(notice(Tone::Done, saved));
-        }
-        // A warning stays until it is dismissed, so there is time to read it.
-        Ok(notice(Tone::Warning, format!("{saved}\n{}", notes.join("\n"))))
+        Ok(Some(deliver(seat, ExportedFile { path, bytes, notes })))
     }
 
     fn log_table(&self) -> Result<Vec<u8>, OfficeError> {
@@ -78,6 +77,10 @@ impl Coordinator {
         })?;
         Ok(to_csv(&["number", "time", "action", "details", "clock", "author"], rows))
     }
+}
+
+pub fn deliver(seat: SeatId, file: ExportedFile) -> Reply {
+    if seat == SeatId::HOST { file.write().into() } else { Reply::Exported(file) }
 }
 
 fn row(name: String, numbers: &[Option<f64>]) -> Vec<Cell> {

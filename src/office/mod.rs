@@ -6,11 +6,13 @@ mod clock;
 mod commands;
 mod coordinator;
 mod drills;
+mod erasing;
 mod error;
 mod execution;
 mod exports;
 mod feed;
 mod forecasting;
+mod foresight;
 mod notifications;
 mod opening;
 mod people;
@@ -20,9 +22,12 @@ mod previewer;
 mod publishing;
 mod replanning;
 mod replays;
+mod reporting;
 mod requests;
 mod reviewer;
+mod rivalry;
 mod running;
+mod seats;
 mod service;
 mod shift;
 mod studies;
@@ -40,6 +45,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 pub use self::clock::WallClock;
 use self::coordinator::{Channels, Coordinator};
 pub use self::error::OfficeError;
+pub use self::preferences::Preferences;
 pub use self::reviewer::times_of_file;
 use self::worker::Worker;
 use crate::formats::sheets::HistoryTable;
@@ -101,22 +107,21 @@ pub struct Office {
 impl Office {
     /// `wake` is called whenever the connection has something new to read.
     pub fn open(setup: Setup, wake: impl Fn() + Send + Sync + 'static) -> (Self, Connection) {
-        let (connection, console) = protocol::connect();
+        let (connection, console) = protocol::connect(Arc::new(wake));
         let (call_sender, feed_calls) = bounded(MAX_WAITING_CALLS);
+        let (seat_call_sender, seat_calls) = bounded(MAX_WAITING_CALLS);
         let (stay_open, closing) = bounded(0);
         let (start_sender, started) = bounded(1);
         let feed_views = Newest::new(1);
         let accounts = tokio::sync::watch::Sender::new(Accounts::default());
-        let feed_port = FeedPort { calls: call_sender, views: feed_views.receiver(), accounts: accounts.subscribe() };
-        let channels = Channels {
-            console,
-            wake: Arc::new(wake),
-            feed_calls,
-            feed_views,
-            accounts,
-            closing,
-            started: start_sender,
+        let feed_port = FeedPort {
+            calls: call_sender,
+            seat_calls: seat_call_sender,
+            views: feed_views.receiver(),
+            accounts: accounts.subscribe(),
         };
+        let channels =
+            Channels { console, seat_calls, feed_calls, feed_views, accounts, closing, started: start_sender };
         let thread = std::thread::spawn(move || Coordinator::run(setup, channels));
         (Self { feed_port, stay_open: Some(stay_open), started, thread: Some(thread) }, connection)
     }

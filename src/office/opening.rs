@@ -219,10 +219,10 @@ impl Coordinator {
         self.workspace = Workspace { session, ..Workspace::default() };
         self.publisher.openings += 1;
         if let Err(error) = self.announce_people() {
-            self.publisher.complain(error);
+            self.seats.complain(error);
         }
         self.begin_forecast();
-        self.previewer.latest = None;
+        self.seats.forget_the_shift();
         self.analyst.forget_case();
         self.analyst.comparison.clear();
         self.start_planning(plan);
@@ -253,10 +253,10 @@ impl Coordinator {
             return;
         }
         if !self.takes_feed {
-            return self.publisher.tell(Reply::LastShift(path.clone()));
+            return self.seats.tell(Reply::LastShift(path.clone()));
         }
         // There is no start screen before a feed, and a restart must not pass for the shift that was running.
-        self.publisher.tell(Reply::Confirm(Box::new(Confirmation {
+        self.seats.tell(Reply::Confirm(Box::new(Confirmation {
             title: "Go on with the last shift?".to_owned(),
             text: format!("The feed is writing to a new shift. The last one is saved in {}.", path.display()),
             label: "Open the last shift".to_owned(),

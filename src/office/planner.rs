@@ -39,6 +39,11 @@ impl Brief {
         Self { options, strategy, is_bare: session.is_some_and(Session::hides_the_optimizer) }
     }
 
+    /// The other methods take no end prices, which are the slow part of a look-ahead.
+    pub fn takes_end_prices(&self) -> bool {
+        !self.is_bare && self.options.method == Method::Default
+    }
+
     /// The case with the objective that it is to be planned by.
     pub fn objective_of(&self, case: &Arc<Case>, lookahead: Option<Lookahead>) -> Arc<Case> {
         match lookahead {
@@ -51,6 +56,8 @@ impl Brief {
 pub struct Planner {
     pub worker: Worker,
     job: Option<JobId>,
+    /// Whether the optimizer waits for the look-ahead's prices of the case on screen.
+    pub awaits_prices: bool,
     pub outlook: Arc<Outlook>,
     /// Suggested with the plan. [`crate::desk::State::open_moves`] says which of them still hold.
     pub moves: Vec<MoveSuggestion>,
@@ -72,6 +79,7 @@ impl Planner {
         let mut planner = Self {
             worker,
             job: None,
+            awaits_prices: false,
             outlook,
             moves: Vec::new(),
             are_moves_stale: true,
@@ -98,10 +106,40 @@ impl Planner {
 
     /// Shows a plan that obeys the new case at once, and sets the optimizer to work on it.
     pub fn replan(&mut self, case: Arc<Case>, brief: Brief) {
-        let carried = Arc::new(first_outlook(&case, &(&self.outlook.plan).into(), &brief));
+        self.carry_over(case, &brief);
+        self.start_from_the_screen(brief);
+    }
+
+    /// The same for a case that has only the prices of the one before. The optimizer waits for [`Self::reprice`].
+    pub fn replan_without_prices(&mut self, case: &Arc<Case>, brief: &Brief) {
+        self.carry_over(case.priced_like(&self.outlook.case), brief);
+        self.worker.stop();
+        self.job = None;
+        self.awaits_prices = true;
+        self.planned_at = Instant::now();
+    }
+
+    /// The plan on screen stays, under the prices of that case.
+    pub fn reprice(&mut self, priced: &Arc<Case>, brief: Brief) {
+        let plain = self.outlook.case.plain();
+        let is_current = Arc::ptr_eq(priced.plain(), plain);
+        let case = if is_current { priced.clone() } else { plain.priced_like(priced) };
+        let solution = case.restore(&(&self.outlook.plan).into());
+        self.outlook = Arc::new(Outlook::new(case.clone(), Arc::new(solution)));
+        self.trace = Trace::new(brief.options.method, case);
+        self.awaits_prices = !is_current;
+        self.start_from_the_screen(brief);
+    }
+
+    fn carry_over(&mut self, case: Arc<Case>, brief: &Brief) {
+        self.awaits_prices = false;
+        let carried = Arc::new(first_outlook(&case, &(&self.outlook.plan).into(), brief));
         self.anchor = Some(std::mem::replace(&mut self.outlook, carried)).filter(|before| !before.is_bare);
         self.dual_prices = self.dual_prices.take().filter(|_| Arc::ptr_eq(&case.ground, &self.trace.case.ground));
         self.trace = Trace::new(brief.options.method, case);
+    }
+
+    fn start_from_the_screen(&mut self, brief: Brief) {
         let start_plan = self.anchor.as_ref().map(|_| (&self.outlook.plan).into());
         self.start(brief, start_plan);
     }
@@ -126,11 +164,12 @@ impl Planner {
     }
 
     pub fn is_ripe(&self) -> bool {
-        !self.is_solving() || (self.strategy.is_anytime() && self.planned_at.elapsed() >= RIPE_AFTER)
+        let has_had_time = self.job.is_some() && self.strategy.is_anytime() && self.planned_at.elapsed() >= RIPE_AFTER;
+        has_had_time || !self.is_solving()
     }
 
     pub fn is_solving(&self) -> bool {
-        self.job.is_some()
+        self.job.is_some() || self.awaits_prices
     }
 
     /// Returns how the job ended, if this is its last report.
@@ -163,12 +202,11 @@ impl Planner {
     }
 
     /// Moves are worked out once for each plan, when it is ripe. Until then the last ones stay.
-    pub fn update_moves(&mut self, lookahead: Option<Lookahead>) {
-        if self.are_moves_stale && self.is_ripe() {
-            self.are_moves_stale = false;
-            let lookahead = lookahead.filter(|_| !self.outlook.is_bare);
-            self.moves = lookahead.map(|lookahead| lookahead.moves(&self.outlook, &self.moves)).unwrap_or_default();
-        }
+    pub fn takes_new_moves(&mut self) -> bool {
+        self.is_ripe() && std::mem::take(&mut self.are_moves_stale)
+    }
+
+    pub fn drop_moves_of_busy_units(&mut self) {
         let Outlook { case, solution, .. } = &*self.outlook;
         let has_no_job = |id: &str| case.ground.unit(id).is_some_and(|unit| solution.tours()[unit].tasks.is_empty());
         self.moves.retain(|suggestion| has_no_job(&suggestion.unit));

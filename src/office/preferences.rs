@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::OfficeError;
 use crate::files::{InputError, write_atomically};
 use crate::formats::{read_json, to_json};
-use crate::protocol::Settings;
+use crate::protocol::{Settings, Theme};
 
 pub struct Preferences {
     folder: PathBuf,
@@ -39,6 +39,14 @@ impl Preferences {
     pub fn change(&mut self, settings: Settings) -> Result<(), OfficeError> {
         self.settings = Settings { last_shift: self.settings.last_shift.take(), ..settings };
         self.save()
+    }
+
+    pub fn switch_theme(&mut self) -> Result<(), OfficeError> {
+        let theme = match self.settings.theme {
+            Theme::Dark => Theme::Light,
+            Theme::Light => Theme::Dark,
+        };
+        self.change(Settings { theme, ..self.settings.clone() })
     }
 
     /// Lets the next start offer this shift.

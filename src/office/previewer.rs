@@ -3,11 +3,11 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use crossbeam_channel::Receiver;
+use crossbeam_channel::Sender;
 
 use crate::desk::{Desk, Gesture, Outlook, Stamp};
 use crate::kinds::solving::panic_message;
-use crate::protocol::{Effect, Newest, Preview};
+use crate::protocol::{Effect, Newest, Preview, SeatId};
 
 struct Question {
     gesture: Gesture,
@@ -19,23 +19,21 @@ struct Question {
 pub struct Previewer {
     /// The pointer may move on before an answer comes, and then only the last question matters.
     questions: Newest<Question>,
-    pub answers: Receiver<Preview>,
     pub latest: Option<Preview>,
 }
 
 impl Previewer {
-    pub fn spawn() -> Self {
+    pub fn spawn(seat: SeatId, outbox: Sender<(SeatId, Preview)>) -> Self {
         let questions = Newest::<Question>::new(1);
         let inbox = questions.receiver();
-        let (outbox, answers) = crossbeam_channel::bounded(1);
         std::thread::spawn(move || {
             for question in inbox {
                 let effect = catch_unwind(AssertUnwindSafe(|| question.effect()));
                 let effect = effect.unwrap_or_else(|panic| Err(panic_message(&*panic)));
-                outbox.send(Preview { gesture: question.gesture, effect }).ok();
+                outbox.send((seat, Preview { gesture: question.gesture, effect })).ok();
             }
         });
-        Self { questions, answers, latest: None }
+        Self { questions, latest: None }
     }
 
     pub fn ask(&mut self, gesture: Gesture, desk: &Desk, shown: &Arc<Outlook>, stamp: Stamp) {

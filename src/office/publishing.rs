@@ -1,4 +1,4 @@
-//! Makes views, and sends them and replies out.
+//! Makes the views, and sends each seat its own.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant as WallTime};
@@ -6,64 +6,37 @@ use std::time::{Duration, Instant as WallTime};
 use tokio::sync::watch;
 
 use super::coordinator::{Channels, Coordinator};
-use crate::desk::{Author, UndoStep, alerts};
-use crate::protocol::{Accounts, Newest, Notice, Pace, Person, Reply, Stage, Step, Tone, View, Wake};
+use super::seats::Seat;
+use crate::desk::{UndoStep, alerts};
+use crate::protocol::{Accounts, Newest, Pace, Person, Rights, SeatId, Stage, Step, View};
 
 /// The optimizer's reports are gathered for this long; the dispatcher is answered at once.
 const REFRESH: Duration = Duration::from_millis(40);
 
-#[derive(Clone)]
 pub struct Publisher {
-    replies: Newest<Reply>,
-    console_views: Newest<Arc<View>>,
     feed_views: Newest<Arc<View>>,
-    wake: Wake,
-    listening_on: Option<String>,
+    pub listening_on: Option<String>,
     pub accounts: watch::Sender<Accounts>,
     pub people: Arc<[Person]>,
     pub view_due: Option<WallTime>,
     /// How often another shift has been opened.
     pub openings: u64,
-    /// How many commands the dispatcher has given.
-    pub decisions: u64,
 }
 
 impl Publisher {
     pub fn new(channels: &Channels, listening_on: Option<String>) -> Self {
         Self {
-            replies: channels.console.replies.clone(),
-            console_views: channels.console.views.clone(),
             feed_views: channels.feed_views.clone(),
-            wake: channels.wake.clone(),
             listening_on,
             accounts: channels.accounts.clone(),
             people: Arc::default(),
             view_due: None,
             openings: 0,
-            decisions: 0,
         }
-    }
-
-    pub fn tell(&self, reply: Reply) {
-        self.replies.send(reply);
-        (self.wake)();
-    }
-
-    pub fn complain(&self, error: impl ToString) {
-        let text = error.to_string();
-        tracing::error!(?text);
-        self.tell(Notice::new(Tone::Error, text).into());
     }
 
     pub fn refresh_soon(&mut self) {
         self.view_due.get_or_insert(WallTime::now() + REFRESH);
-    }
-
-    fn show(&self, view: View) {
-        let view = Arc::new(view);
-        self.feed_views.send(view.clone());
-        self.console_views.send(view);
-        (self.wake)();
     }
 }
 
@@ -74,21 +47,50 @@ impl Coordinator {
         self.planner.outlook.trace_roads();
         // A simulation makes new plans too often, and needs every core for them.
         self.analyst.wants_own_bound = !matches!(self.clock.pace(), Pace::Simulated(_));
+        self.analyst.wants_prices =
+            !self.planner.outlook.is_bare && self.seats.all.iter().any(|seat| seat.wants_prices);
         self.analyst.proceed(&self.planner);
-        self.publisher.show(self.view());
+        let common = Arc::new(self.common_view());
+        for seat in &self.seats.all {
+            seat.outlet.show(Arc::new(self.view_of(seat, &common)));
+        }
+        self.publisher.feed_views.send(common);
     }
 
-    pub fn view(&self) -> View {
+    fn view_of(&self, seat: &Seat, common: &View) -> View {
+        let author = seat.presence.author();
+        let step = |step: &UndoStep| Step { number: step.number, summary: step.summary.clone() };
+        let may_manage = seat.presence.rights >= Rights::Manage;
+        View {
+            decisions: seat.decisions,
+            answered: seat.answered,
+            seat: seat.presence.clone(),
+            colleagues: self.seats.colleagues_of(seat),
+            replay: seat.replay.clone(),
+            figures: seat.replay.as_ref().map_or(common.figures, |replay| replay.state.figures()),
+            what_if: self.analyst.what_ifs.get(&seat.id).cloned(),
+            preview: seat.previewer.latest.clone(),
+            found: seat.found.clone(),
+            next_undo: self.shift.desk.next_undo(&author).map(step),
+            next_redo: self.shift.desk.next_redo(&author).map(step),
+            people: if may_manage { self.publisher.people.clone() } else { Arc::default() },
+            ..common.clone()
+        }
+    }
+
+    /// Without what any seat has for itself.
+    fn common_view(&self) -> View {
         let Self { shift, planner, analyst, workspace, .. } = self;
         let state = shift.state();
         let flags = &shift.planning.flags;
-        let shown_state = workspace.replay.as_ref().map_or(state, |replay| &replay.state);
-        let step = |step: &UndoStep| Step { number: step.number, summary: step.summary.clone() };
         View {
             opening: self.publisher.openings,
-            decisions: self.publisher.decisions,
+            decisions: 0,
+            answered: 0,
+            seat: self.seats[SeatId::HOST].presence.clone(),
+            colleagues: Vec::new(),
             stage: Stage { state: Arc::new(state.clone()), clock: self.clock.now, outlook: planner.outlook.clone() },
-            replay: workspace.replay.clone(),
+            replay: None,
             flags: flags.clone(),
             changed: planner.changed_units(),
             moves: state.open_moves(&planner.moves),
@@ -99,12 +101,12 @@ impl Coordinator {
             comparison: analyst.comparison.clone(),
             is_comparing: analyst.is_comparing(),
             override_prices: analyst.prices(planner),
-            what_if: analyst.what_if.clone(),
-            preview: self.previewer.latest.clone(),
-            found: workspace.found.clone(),
+            what_if: None,
+            preview: None,
+            found: Arc::default(),
             log: shift.log.clone(),
-            next_undo: shift.desk.next_undo(&Author::dispatcher()).map(step),
-            next_redo: shift.desk.next_redo(&Author::dispatcher()).map(step),
+            next_undo: None,
+            next_redo: None,
             saved_at: shift.store.path().map(ToOwned::to_owned),
             settings: self.preferences.settings.clone(),
             pace: self.clock.pace(),
@@ -115,12 +117,12 @@ impl Coordinator {
             } else {
                 Vec::new()
             },
-            figures: shown_state.figures(),
+            figures: state.figures(),
             forecast: self.forecaster.forecast.clone(),
             history_table: self.forecaster.table.clone(),
             study: workspace.study.clone(),
             listening_on: self.publisher.listening_on.clone().filter(|_| self.takes_feed),
-            people: self.publisher.people.clone(),
+            people: Arc::default(),
             session: workspace.session.clone(),
             attempts: self.attempts.clone(),
         }

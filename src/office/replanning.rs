@@ -1,23 +1,22 @@
 //! When the plan is made again, and by which objective.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant as WallTime};
 
 use super::OfficeError;
 use super::coordinator::Coordinator;
-use super::forecasting::Forecaster;
+use super::foresight::is_large;
 use super::planner::{Brief, Planner};
-use super::shift::Shift;
+use crate::desk::MoveSuggestion;
+use crate::forecast::Forecast;
+use crate::kinds::case::Case;
 use crate::kinds::scenario::Proposal;
+use crate::kinds::solving::Method;
 use crate::model::Cost;
 use crate::sim::{Ideas, Lookahead, Strategy};
 
 /// Changes within this time are planned for together.
 pub const BURST: Duration = Duration::from_millis(90);
-
-fn lookahead_of<'a>(strategy: Strategy, shift: &'a Shift, forecaster: &'a Forecaster) -> Option<Lookahead<'a>> {
-    let forecast = forecaster.forecast.as_ref().filter(|_| strategy.looks_ahead())?;
-    Lookahead::of(shift.state(), forecast, Ideas::default())
-}
 
 impl Coordinator {
     fn strategy_in_use(&self) -> Strategy {
@@ -25,7 +24,8 @@ impl Coordinator {
     }
 
     fn lookahead(&self) -> Option<Lookahead<'_>> {
-        lookahead_of(self.strategy_in_use(), &self.shift, &self.forecaster)
+        let forecast = self.forecaster.forecast.as_ref().filter(|_| self.strategy_in_use().looks_ahead())?;
+        Lookahead::of(self.shift.state(), forecast, Ideas::default())
     }
 
     pub fn brief(&self) -> Brief {
@@ -42,8 +42,33 @@ impl Coordinator {
 
     pub fn replan(&mut self) {
         let brief = self.brief();
-        let case = brief.objective_of(&self.shift.planning.case, self.lookahead());
-        self.planner.replan(case, brief);
+        let plain = self.shift.planning.case.clone();
+        let Some(forecast) = self.forecast_for_the_helpers().filter(|_| brief.takes_end_prices()) else {
+            let case = brief.objective_of(&plain, self.lookahead());
+            return self.planner.replan(case, brief);
+        };
+        self.planner.replan_without_prices(&plain, &brief);
+        let price = move |lookahead: Lookahead| lookahead.price(&plain, Method::Default);
+        self.workspace.foresight.prices.ask(self.shift.state(), &forecast, price);
+    }
+
+    /// `None` unless there is a look-ahead, and it is too slow for this thread.
+    fn forecast_for_the_helpers(&self) -> Option<Arc<Forecast>> {
+        self.forecaster.forecast.clone().filter(|_| is_large(self.shift.state()) && self.lookahead().is_some())
+    }
+
+    /// Without any, the optimizer goes on with the prices that it has.
+    pub fn take_prices(&mut self, priced: Option<Arc<Case>>) {
+        if self.planner.awaits_prices {
+            let priced = priced.unwrap_or_else(|| self.planner.outlook.case.clone());
+            self.planner.reprice(&priced, self.brief());
+            self.publisher.refresh_soon();
+        }
+    }
+
+    pub fn take_moves(&mut self, moves: Option<Vec<MoveSuggestion>>) {
+        self.planner.moves = moves.filter(|_| self.lookahead().is_some()).unwrap_or_default();
+        self.publisher.refresh_soon();
     }
 
     /// Plans again if the look-ahead has a say, or had one in the plan on screen.
@@ -57,8 +82,22 @@ impl Coordinator {
     /// Brings the plan on screen and its moves up to date with the optimizer.
     pub fn catch_up(&mut self) {
         self.planner.catch_up(self.preferences.settings.calm_threshold);
-        let lookahead = lookahead_of(self.strategy_in_use(), &self.shift, &self.forecaster);
-        self.planner.update_moves(lookahead);
+        if self.planner.takes_new_moves() {
+            self.update_moves();
+        }
+        self.planner.drop_moves_of_busy_units();
+    }
+
+    fn update_moves(&mut self) {
+        let outlook = self.planner.outlook.clone();
+        let shown = self.planner.moves.clone();
+        let is_bare = outlook.is_bare;
+        let suggest = move |lookahead: Lookahead| lookahead.moves(&outlook, &shown);
+        match self.forecast_for_the_helpers() {
+            _ if is_bare => self.planner.moves.clear(),
+            Some(forecast) => self.workspace.foresight.moves.ask(self.shift.state(), &forecast, suggest),
+            None => self.planner.moves = self.lookahead().map(suggest).unwrap_or_default(),
+        }
     }
 
     /// No plan costs less at the scenario's own rates, whatever the objective in use.

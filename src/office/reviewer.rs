@@ -12,8 +12,8 @@ use crate::desk::TimesReview;
 use crate::formats::FeedOptions;
 use crate::kinds::scenario::Scenario;
 use crate::kinds::solving::panic_message;
-use crate::protocol::Reply;
 use crate::protocol::feed::{FeedCall, FeedResponse};
+use crate::protocol::{Reply, SeatId};
 use crate::store::DoneJobs;
 
 /// Only the latest count, which bounds time and memory, and lets the office's times change over the years.
@@ -58,10 +58,10 @@ impl Reviewer {
 }
 
 impl Coordinator {
-    pub fn review_times_for_the_console(&mut self) {
-        let publisher = self.publisher.clone();
+    pub fn review_times_for_the_console(&mut self, seat: SeatId) {
+        let outlet = self.seats[seat].outlet.clone();
         self.workspace.reviewer.start(&self.shift, move |review| {
-            publisher.tell(Reply::Times(review.map(Arc::new).map_err(|error| error.to_string())));
+            outlet.tell(Reply::Times(review.map(Arc::new).map_err(|error| error.to_string())));
         });
     }
 

@@ -7,7 +7,7 @@ use super::clock::Clock;
 use super::coordinator::{Coordinator, Outcome, notice};
 use crate::desk::{Author, Command, Disturbances, Mode, Outlook, PlanningCase, Stamp};
 use crate::model::{Instant, Seconds};
-use crate::protocol::{Pace, Stage, Tone};
+use crate::protocol::{Pace, SeatId, Stage, Tone};
 use crate::sim::{accept_moves, auto_accept, due_breaks, world};
 
 /// The plan's `now` is moved up at least this often.
@@ -26,7 +26,9 @@ impl Coordinator {
                 self.clock.play(pace);
             }
         }
-        self.workspace.replay = None;
+        for seat in &mut self.seats.all {
+            seat.replay = None;
+        }
         Ok(())
     }
 
@@ -74,6 +76,7 @@ impl Coordinator {
 
     pub fn tick(&mut self) -> Outcome {
         let target = self.clock.read();
+        self.erase_what_is_due();
         if let Err(error) = self.advance(target) {
             self.clock.pause();
             return Err(error);
@@ -125,7 +128,8 @@ impl Coordinator {
             batch.execute(Stamp { author: Author::Desk, clock: target, at }, &Command::Tick)?;
         }
         self.record(batch)?;
-        self.clock.now = target.max(self.clock.now);
+        // The desk's offset changes when the office's clocks do.
+        self.clock.now = target.max(self.clock.now).shown_in(&self.shift.state().now().fixed_zone());
         self.record_quotes()
     }
 
@@ -141,12 +145,12 @@ impl Coordinator {
         self.commit(batch)
     }
 
-    pub fn replay_at(&mut self, clock: Instant) -> Result<(), OfficeError> {
+    pub fn replay_at(&mut self, seat: SeatId, clock: Instant) -> Result<(), OfficeError> {
         self.clock.pause();
         let state = self.shift.desk_at(clock)?.state().clone();
         let outlook = Outlook::bare(PlanningCase::of(&state.snapshot(), None)?.case);
         outlook.trace_roads();
-        self.workspace.replay = Some(Stage { state: Arc::new(state), clock, outlook: Arc::new(outlook) });
+        self.seats[seat].replay = Some(Stage { state: Arc::new(state), clock, outlook: Arc::new(outlook) });
         Ok(())
     }
 }

@@ -11,7 +11,7 @@ use crate::formats::{MapLoader, RoadChoice};
 use crate::kinds::scenario::Scenario;
 use crate::kinds::solving::{Method, Options};
 use crate::model::Instant;
-use crate::protocol::Tone;
+use crate::protocol::{SeatId, Tone};
 use crate::sim;
 use crate::travel::Travel;
 
@@ -39,7 +39,7 @@ impl Coordinator {
             self.replan();
             self.planner.solve_afresh(self.brief());
         } else {
-            self.command(&Command::Travel(travel))?;
+            self.command(SeatId::HOST, &Command::Travel(travel))?;
         }
         let text =
             format!("Travel now follows the roads that are open to a {profile}. File > Road settings changes that.");

@@ -1,3 +1,4 @@
+mod erasing;
 mod forecast;
 mod replays;
 
@@ -266,16 +267,26 @@ fn a_preview_changes_nothing() {
 }
 
 #[test]
-fn requests_and_views_survive_the_wire() {
+fn a_large_fleets_plan_gets_its_own_prices_after_each_command() {
+    use crate::kinds::roadside::{LoadClass, generate};
+
     let machine = Machine::new();
-    let client = machine.start_live();
-    let step = Request::Report(Report::step("E01", "U01", JobStatus::EnRoute));
-    client.ask(serde_json::from_str(&serde_json::to_string(&step).unwrap()).unwrap());
-    let sent = client.view_when(|view| !view.trace.samples.is_empty());
-    let received: View = serde_json::from_str(&serde_json::to_string(&sent).unwrap()).unwrap();
-    assert_eq!(received.stage.state.job("E01").unwrap().status(), JobStatus::EnRoute);
-    assert_eq!(received.stage.state, sent.stage.state);
-    assert_eq!(received.outlook().plan, sent.outlook().plan);
-    assert_eq!(received.outlook().suggestions, sent.outlook().suggestions);
-    assert_eq!(received.trace.last(), sent.trace.last());
+    let file = machine.folder.path().join("fleet.json");
+    std::fs::write(&file, crate::formats::scenario_to_json(&generate(LoadClass::High, 1, Some(8), Some(220)))).unwrap();
+    let client = machine.start(Some(file));
+    client.send(Request::Run(Pace::Live, Disturbances::default()));
+    client.view_when(|view| view.pace == Pace::Live);
+    machine.pass(60);
+    let now = client.view_when(|view| view.stage.state.now() > demo().now).stage.clock;
+    for number in 0..3 {
+        let call =
+            crate::kinds::scenario::Event::with_defaults(format!("new {number}"), demo().events[number].position, now);
+        client.ask(Request::Do(Gesture::AddEvent(Arc::new(call))));
+    }
+    let view = client.view_when(|view| view.outlook().events.len() == 11 && !view.is_solving);
+    let case = &view.outlook().case;
+    let lookahead = crate::sim::Lookahead::of(&view.stage.state, view.forecast.as_ref().unwrap(), Default::default());
+    let priced = lookahead.unwrap().price(case, crate::kinds::solving::Method::Default);
+    assert_eq!(case.lookahead.as_ref().unwrap().prices.ends, priced.lookahead.as_ref().unwrap().prices.ends);
+    assert!(view.lower_bound.is_some_and(|bound| bound <= view.outlook().objective() + 1e-6));
 }

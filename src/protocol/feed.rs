@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 
 pub use super::feed_moves::{NewMove, Orders, PostRecord, SuggestedMove};
 use super::{Invitation, Notification, Person, ServiceRequest};
-use crate::desk::{Author, Correction, Job, Outlook, Quote, State, TimesReview};
+use crate::desk::{Author, Correction, Job, Outlook, Period, PeriodReport, Quote, State, TimesReview};
 use crate::forecast::Forecast;
+use crate::formats::TableFormat;
 use crate::kinds::scenario::{Contractor, Event, Unit, WeeklyDuty};
 use crate::model::{Cost, Instant, JobStatus, Minutes, Outcome, Place};
 pub use crate::store::JobQuery;
@@ -50,6 +51,8 @@ pub enum FeedQuery {
     Forecast,
     /// Planned against real times.
     Times,
+    /// With a format, the table of ended jobs.
+    Report(Period, Option<TableFormat>),
 }
 
 /// Saved shifts know a repeated update by its JSON, so a field that is added must be left out when it is `None`.
@@ -222,8 +225,7 @@ pub struct NewOrder {
     pub replace: bool,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone)]
 pub enum FeedResponse {
     Acknowledged(Acknowledgement),
     Rejected(Rejection),
@@ -248,6 +250,8 @@ pub enum FeedResponse {
         objective_bound: Option<Cost>,
     },
     Times(Arc<TimesReview>),
+    Report(Arc<PeriodReport>),
+    Table(TableFormat, Vec<u8>),
     Duty(Box<Duty>),
     Healthy,
     /// A copy of the shift, which the receiver is to remove.

@@ -1,13 +1,14 @@
 //! The messages between a console and an office: requests go in, and views and replies come out.
 //!
-//! Every message can be serialised. The data types that they hold are named here too, so that a console needs nothing
-//! else of the desk.
+//! All of them can cross a network; [`wire`] says how. The data types that they hold are named here too, so that a
+//! console needs nothing else of the desk.
 
 mod connection;
 pub mod feed;
 mod feed_moves;
 mod reply;
 mod request;
+mod seat;
 mod service;
 mod settings;
 mod study;
@@ -15,10 +16,12 @@ mod study;
 mod tests;
 mod trace;
 mod view;
+pub mod wire;
 
-pub use self::connection::{Accounts, Connection, FeedPort, LinkError, Newest, OfficeEnd, Wake, connect};
-pub use self::reply::{Confirmation, Notice, Remedy, Reply, Tone};
+pub use self::connection::{Accounts, Connection, FeedPort, Line, LinkError, Newest, OfficeEnd, Outlet, Wake, connect};
+pub use self::reply::{Confirmation, ExportedFile, Notice, Remedy, Reply, Tone};
 pub use self::request::{Export, Pace, Request, Source};
+pub use self::seat::{Presence, Rights, SeatCall, SeatId};
 pub use self::service::{Bookmark, Invitation, Notification, ServiceRequest};
 pub use self::settings::{Settings, Theme};
 pub use self::study::{ReplayChoice, ReplayedDay, Study};
@@ -28,7 +31,7 @@ pub use crate::desk::{
     Acceptance, Activity, Alert, Author, Commitment, Concern, Disturbances, Figures, Flag, Gesture, Happening, Job,
     JobSearch, Mode, MoveSuggestion, Outlook, Patch, Refusal, Report, State, Suggestion,
 };
-pub use crate::desk::{Comparison, Finding, Quote, TimesReview};
+pub use crate::desk::{Comparison, Decisions, Finding, Grain, Period, PeriodReport, Quote, Sums, TimesReview};
 pub use crate::forecast::{Forecast, HourLoad, Zone};
 pub use crate::sim::replay::{FleetChange, Measure, NotHours, Run, shift_dates};
 pub use crate::sim::{Hindsight, MAX_WINDOW, Model, Policy, Strategy};

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Gesture, Invitation, Request, TimesReview};
+use super::{Gesture, Invitation, Period, PeriodReport, Request, TimesReview};
+use crate::files::write_atomically;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -17,8 +18,36 @@ pub enum Reply {
     LastShift(PathBuf),
     /// The answer to [`Request::ReviewTimes`], or why there is none.
     Times(Result<Arc<TimesReview>, String>),
+    /// The answer to [`Request::ReportOn`], or why there is none.
+    Period(Period, Result<Arc<PeriodReport>, String>),
     /// The answer to [`Request::AddPerson`], or why there is none.
     Invited(Result<Invitation, String>),
+    /// The answer to a [`Request::Export`] from another machine, which is to write the file itself.
+    Exported(ExportedFile),
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct ExportedFile {
+    pub path: PathBuf,
+    #[serde(with = "super::wire::in_base64")]
+    pub bytes: Vec<u8>,
+    /// What the user should know about its content.
+    pub notes: Vec<String>,
+}
+
+impl ExportedFile {
+    /// Returns what to tell the user.
+    pub fn write(&self) -> Notice {
+        let path = self.path.display();
+        if let Err(cause) = write_atomically(&self.path, &self.bytes) {
+            return Notice::new(Tone::Error, format!("{path}: cannot be written: {cause}"));
+        }
+        if self.notes.is_empty() {
+            return Notice::new(Tone::Done, format!("Saved {path}"));
+        }
+        // A warning stays until it is dismissed, so there is time to read it.
+        Notice::new(Tone::Warning, format!("Saved {path}\n{}", self.notes.join("\n")))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Disturbances, Drill, Gesture, Happening, Help, Person, ReplayChoice, Report, Settings, Strategy};
+use super::{
+    Disturbances, Drill, Gesture, Happening, Help, Period, Person, ReplayChoice, Report, Rights, Settings, Strategy,
+};
 use crate::formats::sheets::HistoryTable;
-use crate::formats::{FeedOptions, RoadChoice, TourFormat};
+use crate::formats::{FeedOptions, RoadChoice, TableFormat, TourFormat};
 use crate::kinds::Kind;
 use crate::kinds::scenario::Scenario;
 use crate::kinds::solving::Method;
@@ -43,8 +45,12 @@ pub enum Request {
     Preview(Gesture),
     /// Looks among all jobs of the shift, archived ones too. The answer comes in the view's `found`.
     Search(String),
+    /// Lets the other seats see which job this one has selected.
+    Select(Option<String>),
     /// Compares planned with real times. The answer is a [`super::Reply::Times`].
     ReviewTimes,
+    /// The answer is a [`super::Reply::Period`].
+    ReportOn(Period),
     /// Whether anyone is looking at what the overrides cost.
     PriceOverrides(bool),
     Compare(Vec<Method>),
@@ -53,6 +59,8 @@ pub enum Request {
     /// The answer is a [`super::Reply::Invited`].
     AddPerson(Person),
     RemovePerson(String),
+    /// From now on, the shift is served at this address.
+    Share(String),
     Export(Export, PathBuf),
     /// The first time, this starts the simulation, with these disturbances. On a real shift the office offers a copy.
     Run(Pace, Disturbances),
@@ -74,9 +82,30 @@ pub enum Request {
 }
 
 impl Request {
+    /// The least that a seat must have.
+    pub fn rights(&self) -> Rights {
+        use Request::*;
+        match self {
+            Open(_) | Confirmed(_) | OpenRoads(_) | ImportHistory(_) | Share(_) | SwitchTheme => Rights::Host,
+            StartDrill(..) | Hint | EndDrill | Retry(_) => Rights::Host,
+            Export(self::Export::Shift | self::Export::Picture(_), _) => Rights::Host,
+            AddPerson(_) | RemovePerson(_) => Rights::Manage,
+            Do(_) | Report(_) | Inject(_) | Undo(_) | Redo(_) | ForgetHistory | Configure(_) => Rights::Dispatch,
+            Solve | KeepImproving | Stop | Compare(_) | CompareStrategies(_) | Hindsight(_) => Rights::Dispatch,
+            Run(..) | Step(_) | AutoAccept(_) | Use(_) => Rights::Dispatch,
+            WhatIf(_) | Preview(_) | Search(_) | Select(_) | Replay(_) | PriceOverrides(_) => Rights::Read,
+            ReviewTimes | ReportOn(_) | Export(..) => Rights::Read,
+        }
+    }
+
+    /// Whether it is to change something at the office, so that it matters whether it arrives.
+    pub fn is_command(&self) -> bool {
+        self.rights() > Rights::Read && !matches!(self, Self::Configure(_) | Self::SwitchTheme | Self::Export(..))
+    }
+
     /// Whether the next request of its sort makes it pointless.
     pub fn is_fleeting(&self) -> bool {
-        matches!(self, Self::Replay(_) | Self::Search(_) | Self::Preview(_))
+        matches!(self, Self::Replay(_) | Self::Search(_) | Self::Preview(_) | Self::Select(_))
     }
 
     /// Whether a real shift would have to be closed for it.
@@ -114,6 +143,8 @@ pub enum Export {
     Picture(Vec<u8>),
     /// In the format that the file's ending names, or else in this one.
     Tours(TourFormat),
+    /// Likewise.
+    EndedJobs(Period, TableFormat),
     Strategies,
     Drill,
     Debrief,

@@ -32,6 +32,8 @@ pub struct Settings {
     pub last_shift: Option<PathBuf>,
     /// Where phones reach the office, if that is not where it listens.
     pub public_url: String,
+    /// The office that this console joined last.
+    pub office_url: String,
 }
 
 impl Default for Settings {
@@ -47,11 +49,24 @@ impl Default for Settings {
             trainee: String::new(),
             last_shift: None,
             public_url: String::new(),
+            office_url: String::new(),
         }
     }
 }
 
 impl Settings {
+    /// These, with what all seats have in common taken from the office's.
+    pub fn with_shared(&self, office: &Self) -> Self {
+        Self {
+            calm_threshold: office.calm_threshold,
+            solve_seconds: office.solve_seconds,
+            method: office.method,
+            look_ahead: office.look_ahead,
+            public_url: office.public_url.clone(),
+            ..self.clone()
+        }
+    }
+
     pub fn options(&self) -> Options {
         let time_limit = std::time::Duration::try_from_secs_f64(self.solve_seconds).ok();
         Options { method: self.method, time_limit, ..Options::default() }

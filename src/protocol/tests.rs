@@ -11,7 +11,7 @@ fn a_reader_that_sleeps_finds_only_the_newest_messages() {
 
 #[test]
 fn a_request_that_cannot_be_delivered_says_why() {
-    let (connection, office) = connect();
+    let (connection, office) = connect(std::sync::Arc::new(|| {}));
     let refused = (0..10_000).find_map(|_| connection.send(Request::Solve).err());
     assert_eq!(refused, Some(LinkError::Full));
     drop(office);

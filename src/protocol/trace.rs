@@ -2,13 +2,10 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use crate::engine::Solution;
-use crate::kinds::case::{Case, WireCase};
-use crate::kinds::scenario::Proposal;
+use crate::kinds::case::Case;
 use crate::kinds::solving::{Method, Progress};
-use crate::model::{Cost, Flaw, checked_bound};
+use crate::model::{Cost, checked_bound};
 
 #[derive(Clone)]
 pub struct Sample {
@@ -16,8 +13,7 @@ pub struct Sample {
     pub solution: Arc<Solution>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(into = "WireTrace", try_from = "WireTrace")]
+#[derive(Clone)]
 pub struct Trace {
     pub method: Method,
     pub case: Arc<Case>,
@@ -53,38 +49,6 @@ impl Trace {
 
     pub fn last(&self) -> Option<&Progress> {
         self.samples.last().map(|sample| &sample.progress)
-    }
-}
-
-/// A solution travels as its tours.
-#[derive(Serialize, Deserialize)]
-struct WireTrace {
-    method: Method,
-    case: WireCase,
-    samples: Vec<(Progress, Proposal)>,
-}
-
-impl From<Trace> for WireTrace {
-    fn from(trace: Trace) -> Self {
-        let mut samples = Vec::new();
-        for sample in &trace.samples {
-            let plan = trace.case.plan(&sample.solution);
-            samples.push((sample.progress, Proposal::from(&plan)));
-        }
-        Self { method: trace.method, case: WireCase::of(&trace.case), samples }
-    }
-}
-
-impl TryFrom<WireTrace> for Trace {
-    type Error = Flaw;
-
-    fn try_from(wire: WireTrace) -> Result<Self, Flaw> {
-        let case = wire.case.into_case()?;
-        let mut samples = Vec::new();
-        for (progress, tours) in wire.samples {
-            samples.push(Sample { progress, solution: Arc::new(case.restore(&tours)) });
-        }
-        Ok(Self { method: wire.method, case, samples })
     }
 }
 

@@ -7,17 +7,22 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Alert, Attempt, Author, Debrief, Drill, Figures, Flag, Forecast, Gesture, Help, Job, MoveSuggestion, Outlook, Pace,
-    Person, Settings, State, Strategy, Study, Trace,
+    Person, Presence, Settings, State, Strategy, Study, Trace,
 };
 use crate::kinds::scenario::Scenario;
 use crate::model::{Cost, Instant, Override};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct View {
     /// Rises whenever another scenario or shift is opened.
     pub opening: u64,
-    /// Rises with each of the dispatcher's own commands.
+    /// Rises with each of this seat's own commands, and when the fleet changes.
     pub decisions: u64,
+    /// Rises whenever the view holds a new answer to one of this seat's requests.
+    pub answered: u64,
+    pub seat: Presence,
+    /// Whoever else has a console open on this shift.
+    pub colleagues: Vec<Presence>,
     pub stage: Stage,
     /// An earlier moment, while the shift is being replayed.
     pub replay: Option<Stage>,
@@ -82,7 +87,7 @@ pub struct TableSummary {
 }
 
 /// One moment of a shift.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Stage {
     pub state: Arc<State>,
     /// A little past the state's own `now` while nothing happens.
@@ -109,14 +114,14 @@ pub struct LogLine {
 }
 
 /// What the best plan would save without one override.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Price {
     pub cost: Cost,
     /// Whether both plans are proved optimal.
     pub is_exact: bool,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct WhatIf {
     pub gesture: Gesture,
     pub summary: String,
@@ -125,13 +130,13 @@ pub struct WhatIf {
 }
 
 /// What a gesture would do before the optimizer has had its say, or the words with which it would be refused.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Preview {
     pub gesture: Gesture,
     pub effect: Result<Effect, String>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Effect {
     pub summary: String,
     pub extra_cost: Cost,
@@ -150,7 +155,7 @@ pub struct Found {
 }
 
 /// A drill that is being played.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Session {
     pub drill: Arc<Drill>,
     /// `None` during the briefing.

@@ -14,10 +14,11 @@ use tokio_stream::StreamExt;
 use super::failure::Failure;
 
 pub const MAX_BODY_KB: usize = 64;
-const MAX_BYTES: usize = MAX_BODY_KB * 1024;
+/// For what can hold the roster of a large fleet.
+pub const LARGE_BODY_KB: usize = 4096;
 
 /// All the bytes of a body.
-pub struct WholeBody(pub Vec<u8>);
+pub struct WholeBody<const MAX_KB: usize = MAX_BODY_KB>(pub Vec<u8>);
 
 /// Travels with each request.
 #[derive(Clone)]
@@ -37,29 +38,30 @@ pub async fn close_if_unread(State(timeout): State<Duration>, mut request: Reque
     response
 }
 
-impl<S: Sync> FromRequest<S> for WholeBody {
+impl<S: Sync, const MAX_KB: usize> FromRequest<S> for WholeBody<MAX_KB> {
     type Rejection = Failure;
 
     async fn from_request(mut request: Request, _: &S) -> Result<Self, Failure> {
         let reading: Reading = request.extensions_mut().remove().expect("`close_if_unread` is around every route");
-        let in_time = tokio::time::timeout(reading.timeout, read(request.into_body())).await;
+        let in_time = tokio::time::timeout(reading.timeout, read(request.into_body(), MAX_KB)).await;
         let bytes = in_time.map_err(|_| Failure::TooSlow)??;
         reading.is_complete.store(true, Ordering::Relaxed);
         Ok(Self(bytes))
     }
 }
 
-async fn read(body: Body) -> Result<Vec<u8>, Failure> {
+async fn read(body: Body, max_kb: usize) -> Result<Vec<u8>, Failure> {
+    let max_bytes = max_kb * 1024;
     let announced = body.size_hint().lower();
-    if announced > MAX_BYTES as u64 {
-        return Err(Failure::TooLarge);
+    if announced > max_bytes as u64 {
+        return Err(Failure::TooLarge(max_kb));
     }
     let mut bytes = Vec::new();
     let mut chunks = body.into_data_stream();
     while let Some(chunk) = chunks.next().await {
         let chunk = chunk.map_err(Failure::BrokenBody)?;
-        if bytes.len() + chunk.len() > MAX_BYTES {
-            return Err(Failure::TooLarge);
+        if bytes.len() + chunk.len() > max_bytes {
+            return Err(Failure::TooLarge(max_kb));
         }
         bytes.extend_from_slice(&chunk);
     }

@@ -11,8 +11,9 @@ use super::allowance::{Allowance, Rate};
 use super::caller::Caller;
 use super::failure::Failure;
 use super::metrics::Counters;
+use super::seats::Seats;
 use crate::protocol::feed::{FeedCall, FeedQuery, FeedRequest, FeedResponse, FeedUpdate, Orders};
-use crate::protocol::{Accounts, Author, ServiceRequest, View};
+use crate::protocol::{Accounts, Author, SeatCall, ServiceRequest, View};
 
 /// What needs no token gets too little to fill the office's queue.
 const PUBLIC_RATE: Rate = Rate { per_second: 50.0, burst: 100.0 };
@@ -28,18 +29,24 @@ pub struct Office {
     pub view: watch::Sender<Latest<View>>,
     /// It changes only when the orders do.
     pub orders: watch::Sender<Latest<Orders>>,
+    pub seats: Seats,
     pub counters: Counters,
     pub tracking_allowance: Allowance,
     pub health_allowance: Allowance,
 }
 
 impl Office {
-    pub fn new(calls: Sender<FeedCall>, accounts: watch::Receiver<Accounts>) -> Arc<Self> {
+    pub fn new(
+        calls: Sender<FeedCall>,
+        seat_calls: Sender<SeatCall>,
+        accounts: watch::Receiver<Accounts>,
+    ) -> Arc<Self> {
         Arc::new(Self {
             calls,
             accounts,
             view: watch::Sender::new(None),
             orders: watch::Sender::new(None),
+            seats: Seats::new(seat_calls),
             counters: Counters::default(),
             tracking_allowance: Allowance::full(PUBLIC_RATE),
             health_allowance: Allowance::full(PUBLIC_RATE),

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use axum::body::Body;
 use axum::http::header;
@@ -17,13 +17,17 @@ const CHUNK_BYTES: u64 = 256 * 1024;
 
 /// The file is removed afterwards, also if the client hangs up.
 pub fn once(path: PathBuf, name: &str) -> Result<Response, Failure> {
+    send(&path.clone(), name, move || _ = fs::remove_file(path))
+}
+
+pub fn send(path: &Path, name: &str, afterwards: impl FnOnce() + Send + 'static) -> Result<Response, Failure> {
     let unreadable = |error: io::Error| Rejection::Unavailable(format!("{}: {error}", path.display()));
-    let file = File::open(&path).map_err(unreadable)?;
+    let file = File::open(path).map_err(unreadable)?;
     let length = file.metadata().map_err(unreadable)?.len();
     let (sender, chunks) = mpsc::channel(2);
     std::thread::spawn(move || {
         send_chunks(file, &sender);
-        fs::remove_file(path).ok();
+        afterwards();
     });
     let headers = [
         (header::CONTENT_TYPE, "application/octet-stream".to_owned()),

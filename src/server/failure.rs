@@ -5,7 +5,6 @@ use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
-use super::body::MAX_BODY_KB;
 use crate::protocol::PersonRole;
 use crate::protocol::feed::Rejection;
 
@@ -27,12 +26,14 @@ pub enum Failure {
     BrokenBody(axum::Error),
     #[error("the body did not arrive in time; nothing was stored, so send it again")]
     TooSlow,
-    #[error("the body is larger than {MAX_BODY_KB} kB")]
-    TooLarge,
+    #[error("the body is larger than {0} kB")]
+    TooLarge(usize),
     #[error("more than {0} requests a second; nothing was stored, so send it again")]
     TooMany(f64),
     #[error("this token has too many streams open")]
     TooManyStreams,
+    #[error("the office has its limit of {0} consoles")]
+    TooManySeats(usize),
     #[error("the office cannot store commands")]
     Unhealthy,
     #[error("the desk is too busy; nothing was stored, so send it again")]
@@ -56,8 +57,8 @@ impl Failure {
             Self::Rejected(Rejection::Conflict(_)) => StatusCode::CONFLICT,
             Self::TooSlow => StatusCode::REQUEST_TIMEOUT,
             Self::Rejected(Rejection::KeyReused) => StatusCode::UNPROCESSABLE_ENTITY,
-            Self::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
-            Self::TooMany(_) | Self::TooManyStreams => StatusCode::TOO_MANY_REQUESTS,
+            Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::TooMany(_) | Self::TooManyStreams | Self::TooManySeats(_) => StatusCode::TOO_MANY_REQUESTS,
             Self::Rejected(Rejection::Unavailable(_)) | Self::Unhealthy | Self::Busy | Self::Closing => {
                 StatusCode::SERVICE_UNAVAILABLE
             }

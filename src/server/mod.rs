@@ -16,6 +16,7 @@ mod parse;
 mod phone;
 mod respond;
 mod routes;
+mod seats;
 mod stall;
 #[cfg(test)]
 mod tests;
@@ -36,7 +37,7 @@ use tokio_rustls::TlsAcceptor;
 
 use self::client::Office;
 pub use self::connection::Timeouts;
-pub use self::webhook::Webhook;
+pub use self::webhook::{Webhook, is_on_this_machine};
 use crate::protocol::feed::Orders;
 use crate::protocol::{FeedPort, View};
 
@@ -76,8 +77,8 @@ impl Listener {
     }
 
     pub fn serve(self, port: FeedPort, timeouts: Timeouts) -> io::Result<Server> {
-        let FeedPort { calls, views, accounts } = port;
-        let office = Office::new(calls, accounts);
+        let FeedPort { calls, seat_calls, views, accounts } = port;
+        let office = Office::new(calls, seat_calls, accounts);
         let follower = office.clone();
         let (keep_following, stop_following) = crossbeam_channel::bounded(0);
         thread::Builder::new()

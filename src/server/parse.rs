@@ -21,7 +21,11 @@ pub type Parameters = HashMap<String, String>;
 pub type RawQuery = Result<Query<Parameters>, QueryRejection>;
 
 pub fn json<T: DeserializeOwned>(WholeBody(bytes): WholeBody) -> Result<T, Failure> {
-    let text = decode("body", &bytes).map_err(Failure::invalid)?;
+    json_of(&bytes)
+}
+
+pub fn json_of<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Failure> {
+    let text = decode("body", bytes).map_err(Failure::invalid)?;
     parse_json("body", &text).map_err(Failure::invalid)
 }
 
@@ -58,7 +62,7 @@ pub fn wanted_orders(query: RawQuery, only_to: Option<&str>) -> Result<WantedOrd
 
 /// Any status may come with the `time` at which it was so.
 pub fn status_report(body: WholeBody) -> Result<(StatusReport, Option<Instant>), Failure> {
-    let mut keys: Keys = json(WholeBody(body.0.clone())).unwrap_or_default();
+    let mut keys: Keys = json_of(&body.0).unwrap_or_default();
     let Some(time) = keys.remove("time") else { return Ok((json(body)?, None)) };
     let time = serde_json::from_value(time).map_err(|cause| Failure::invalid(format!("time: {cause}")))?;
     let report = serde_json::from_value(keys.into()).map_err(|cause| Failure::invalid(format!("body: {cause}")))?;

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::failure::Failure;
 use super::{download, tracking};
+use crate::formats::TableFormat;
 use crate::model::{Cost, Plan, gap, in_minutes};
 use crate::protocol::feed::{Acknowledgement, CallRecord, Duty, FeedResponse, Orders, UnitRecord};
 use crate::protocol::{Forecast, Outlook};
@@ -30,6 +31,8 @@ impl IntoResponse for FeedResponse {
             Self::Orders(orders) => Json(order_array(&orders)).into_response(),
             Self::Forecast(expected) => Json(forecast(&expected)).into_response(),
             Self::Times(review) => Json(review).into_response(),
+            Self::Report(report) => Json(report).into_response(),
+            Self::Table(format, bytes) => table(format, bytes),
             Self::Plan { outlook, lower_bound, objective_bound } => {
                 Json(plan(&outlook, lower_bound, objective_bound)).into_response()
             }
@@ -45,6 +48,15 @@ impl IntoResponse for FeedResponse {
             Self::Notifications(_) => Failure::NoRoute.into_response(),
         }
     }
+}
+
+fn table(format: TableFormat, bytes: Vec<u8>) -> Response {
+    let media_type = match format {
+        TableFormat::Csv => "text/csv; charset=utf-8",
+        TableFormat::Xlsx => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    };
+    let disposition = format!("attachment; filename=\"calls.{}\"", format.ending());
+    ([(header::CONTENT_TYPE, media_type), (header::CONTENT_DISPOSITION, &disposition)], bytes).into_response()
 }
 
 /// `next` is a string, since a client is only to hand it back.

@@ -22,7 +22,8 @@ impl Feed {
         let listener = Listener::bind("0", "t".to_owned()).unwrap();
         let address = listener.address;
         let (calls, _) = crossbeam_channel::bounded(0);
-        let office = Office::new(calls, tokio::sync::watch::channel(Default::default()).1);
+        let office =
+            Office::new(calls, crossbeam_channel::bounded(0).0, tokio::sync::watch::channel(Default::default()).1);
         let keep_serving = listener.spawn(office.clone(), timeouts).unwrap();
         Self { address, office, _keep_serving: keep_serving }
     }

@@ -144,7 +144,8 @@ fn message_id(notification: &Notification) -> String {
     format!("msg_{}", URL_SAFE_NO_PAD.encode(&hash.as_ref()[..18]))
 }
 
-fn is_on_this_machine(url: &Url) -> bool {
+/// No proxy can reach it.
+pub fn is_on_this_machine(url: &Url) -> bool {
     let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
     host == "localhost" || host.parse().is_ok_and(|address: IpAddr| address.is_loopback())
 }

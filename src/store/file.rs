@@ -19,6 +19,7 @@ const SETTINGS: &str = "
     PRAGMA locking_mode = EXCLUSIVE;
     PRAGMA synchronous = FULL;
     PRAGMA journal_size_limit = 524288;
+    PRAGMA secure_delete = ON;
     PRAGMA trusted_schema = OFF;";
 
 /// Whether the file is an SQLite database. Never ask this of a shift that this process has open: on Unix, closing any
@@ -54,9 +55,13 @@ pub fn lock(path: &Path) -> Result<Connection, Trouble> {
     }
 }
 
-pub fn check_if_small(connection: &Connection) -> Result<(), Trouble> {
+fn is_small(connection: &Connection) -> Result<bool, Trouble> {
     let bytes = i64::from(pragma(connection, "page_count")?) * i64::from(pragma(connection, "page_size")?);
-    if bytes > MAX_CHECKED_BYTES {
+    Ok(bytes <= MAX_CHECKED_BYTES)
+}
+
+pub fn check_if_small(connection: &Connection) -> Result<(), Trouble> {
+    if !is_small(connection)? {
         return Ok(());
     }
     let verdict: String = connection.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
@@ -64,6 +69,19 @@ pub fn check_if_small(connection: &Connection) -> Result<(), Trouble> {
         return Err(Trouble::Damaged(verdict.replace('\n', " ")));
     }
     Ok(())
+}
+
+/// Deleted rows are overwritten anyway. But the journal keeps old pages, and a page can keep bytes of a row that has
+/// moved to another. Only a small file is rebuilt against that, since the office waits for it.
+pub fn wipe_traces(connection: &Connection) -> Result<(), Trouble> {
+    let is_small = is_small(connection)?;
+    connection.execute_batch("PRAGMA journal_size_limit = 0")?;
+    let wiped = match is_small {
+        true => connection.execute_batch("VACUUM"),
+        false => connection.pragma_update(None, "user_version", VERSION),
+    };
+    connection.execute_batch(SETTINGS)?;
+    Ok(wiped?)
 }
 
 /// A write needs a journal beside the file, so this tries the folder too.

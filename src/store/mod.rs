@@ -7,6 +7,7 @@ mod batch;
 mod checkpoints;
 mod encoding;
 mod entries;
+mod erasure;
 mod error;
 mod excerpt;
 mod file;
@@ -14,6 +15,7 @@ pub mod history;
 mod jobs;
 mod legacy;
 pub mod people;
+mod period;
 mod positions;
 #[cfg(test)]
 mod property;
@@ -31,6 +33,7 @@ use rusqlite::{Connection, OptionalExtension, TransactionBehavior};
 
 pub use self::batch::Batch;
 use self::encoding::to_json;
+pub use self::erasure::Erasing;
 pub use self::error::{StoreError, Trouble};
 pub use self::file::is_database;
 pub use self::jobs::{DoneJobs, JobPage, JobQuery, StoredJob};
@@ -77,6 +80,7 @@ pub struct Store {
     last_entry: u64,
     /// The number of the entry after which the last checkpoint was taken.
     last_checkpoint: u64,
+    wants_checkpoint: bool,
     pruned_at: Instant,
 }
 
@@ -99,7 +103,11 @@ impl Store {
         }
         transaction.commit()?;
         let last_entry = desk.entry_count();
-        Ok(Self { connection, path: None, last_entry, last_checkpoint: last_entry, pruned_at: Instant::EPOCH })
+        Ok(Self::on(connection, None, last_entry, last_entry))
+    }
+
+    fn on(connection: Connection, path: Option<PathBuf>, last_entry: u64, last_checkpoint: u64) -> Self {
+        Self { connection, path, last_entry, last_checkpoint, wants_checkpoint: false, pruned_at: Instant::EPOCH }
     }
 
     /// A file of an earlier version is migrated. If it is read-only, that happens in memory, and the store has no path.
@@ -120,9 +128,7 @@ impl Store {
 
         let plan: Option<String> = connection.query_row("SELECT plan FROM plan", [], |row| row.get(0)).optional()?;
         let plan = plan.and_then(|plan| serde_json::from_str(&plan).ok());
-        let path = Some(path.to_owned());
-        let store =
-            Self { connection, path, last_entry: desk.entry_count(), last_checkpoint, pruned_at: Instant::EPOCH };
+        let store = Self::on(connection, Some(path.to_owned()), desk.entry_count(), last_checkpoint);
         Ok((store, Saved { desk, plan, original: None }))
     }
 
@@ -171,7 +177,8 @@ impl Store {
             return Ok(batch.desk);
         }
         let clock = batch.clock();
-        let is_checkpoint_due = last_entry - self.last_checkpoint >= ENTRIES_PER_CHECKPOINT;
+        let entries_between = if self.wants_checkpoint { 1 } else { ENTRIES_PER_CHECKPOINT };
+        let is_checkpoint_due = last_entry - self.last_checkpoint >= entries_between;
         let is_pruning_due = clock.since(self.pruned_at) >= PRUNE_EVERY;
 
         let transaction = self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
@@ -194,6 +201,7 @@ impl Store {
         self.last_entry = last_entry;
         if is_checkpoint_due {
             self.last_checkpoint = last_entry;
+            self.wants_checkpoint = false;
         }
         if is_pruning_due {
             self.pruned_at = clock;

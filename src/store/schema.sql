@@ -46,4 +46,4 @@ CREATE TABLE receipts (digest BLOB PRIMARY KEY, request BLOB, expires_at INTEGER
 
 CREATE TABLE plan (id INTEGER PRIMARY KEY CHECK (id = 1), plan TEXT NOT NULL) STRICT;
 
--- The tables `people` and `webhook` are added when they are first needed.
+-- The tables `people`, `webhook` and `erased` are added when they are first needed.

@@ -1,7 +1,5 @@
 //! A played drill beside the optimizer's, and the decisions that cost most.
 
-use serde::{Deserialize, Serialize};
-
 use super::coverage::Coverage;
 use super::drill::WORK;
 use super::judge::Judge;
@@ -17,7 +15,7 @@ const SHOWN: usize = 5;
 /// Less is not worth a word.
 const LEAST_LOSS: Cost = 1.0;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Debrief {
     pub title: String,
     pub lesson: String,
@@ -26,10 +24,8 @@ pub struct Debrief {
     pub rows: [(String, Figures); 3],
     pub unserved: usize,
     /// What went wrong on the phone. Its cost is part of the trainee's.
-    #[serde(default)]
     pub call_remarks: Vec<String>,
     /// Areas that were left uncovered, and what was done well to cover them, in order of time.
-    #[serde(default)]
     pub coverage_remarks: Vec<String>,
     pub hindsight: Option<Hindsight>,
     /// Costliest first.

@@ -6,8 +6,6 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::adviser::{Adviser, best_plan_like};
 use crate::desk::{Author, Desk, Entry, Outlook, Role, State};
 use crate::model::{Cost, Instant, Minutes, Seconds, TaskIx, UnitIx, duration, in_minutes};
@@ -18,7 +16,7 @@ const SLIP: Seconds = 120;
 /// The desk keeps a suggestion that is this little worse than the best.
 const AS_GOOD: Cost = 1.0;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Decision {
     pub at: Instant,
     /// The number of the last entry that a retry from here keeps.

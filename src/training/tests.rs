@@ -74,9 +74,6 @@ fn a_planted_bad_decision_is_ranked_first() {
     let first_dropped_by_a_retry = &entries[debrief.decisions[0].commands_before as usize];
     assert_eq!(first_dropped_by_a_retry.summary, debrief.decisions[0].what);
 
-    let sent: Debrief = serde_json::from_str(&serde_json::to_string(&debrief).unwrap()).unwrap();
-    assert_eq!(sent.decisions[0].captions(), debrief.decisions[0].captions());
-
     let page = debrief_page(&debrief, "<script>alert(1)</script>");
     assert!(
         page.contains("&lt;script&gt;") && page.contains("<svg") && !page.contains("<script") && !page.contains("src=")

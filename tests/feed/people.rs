@@ -7,7 +7,7 @@ use super::*;
 
 /// Each route, and who gets past its guard beside the office's own token: **d**ispatcher, **v**iewer, the **n**orth's
 /// driver, the **g**arage, and `-` without a token. `{id}` is the north, or its call.
-const RIGHTS: [(&str, &str); 43] = [
+const RIGHTS: [(&str, &str); 49] = [
     ("GET /calls", "dv"),
     ("POST /calls", "d"),
     ("GET /calls/{id}", "dvn"),
@@ -43,6 +43,12 @@ const RIGHTS: [(&str, &str); 43] = [
     ("GET /plan", "dv"),
     ("GET /times", "dv"),
     ("PATCH /times", "d"),
+    ("GET /report", "dv"),
+    ("GET /report/calls.csv", "dv"),
+    ("GET /report/calls.xlsx", "dv"),
+    ("GET /seat", "dv"),
+    ("POST /seat/{id}", "dv"),
+    ("GET /roads", "dv"),
     ("GET /people", ""),
     ("POST /people", ""),
     ("DELETE /people/{name}", ""),

@@ -7,7 +7,7 @@ use crate::console::moves;
 use crate::formats::TourFormat;
 use crate::kinds::scenario::Provider;
 use crate::model::is_optimal;
-use crate::protocol::{self, View};
+use crate::protocol::{self, Rights, View};
 use crate::travel::Travel;
 
 impl Action {
@@ -15,7 +15,12 @@ impl Action {
     pub fn applies(self, scene: &Scene) -> bool {
         let scenario = scene.outlook.scenario();
         let features = scene.kind().features();
+        let is_host = scene.view.seat.rights == Rights::Host;
         match self {
+            _ if self.rights() == Rights::Host && !is_host => false,
+            LeaveOffice => scene.can_leave,
+            Share => features.runs_shifts,
+            DrawZone | ClearZone => scenario.has_places(),
             Play | Step | Faster | Slower | GoLive | AutoAccept | NextStatus | BreakDown | Jam | Hint | EndDrill
             | Acknowledge | AcknowledgeAll | ExportDebrief | SaveDrill | Declined | CompareDays | Show(Tab::Shift) => {
                 features.runs_shifts
@@ -25,7 +30,7 @@ impl Action {
             Show(Tab::Forecast) | Demand | ImportHistory | ForgetHistory => scene.view.forecast.is_some(),
             NewEvent | PlaceEvent => features.new_jobs,
             MoveUnit | CallOffMove => features.runs_shifts,
-            Office | WaitingPlaces | Times | Roster => features.call_form,
+            Office | WaitingPlaces | Times | Roster | Reports | Erasure => features.call_form,
             OutOfService => features.editable_units,
             Prices => features.prices,
             ExportTours(TourFormat::Gtfs) => features.gtfs_export,
@@ -41,7 +46,7 @@ impl Action {
     }
 
     pub fn is_available(self, scene: &Scene) -> bool {
-        if !self.applies(scene) {
+        if !self.applies(scene) || self.hindrance(scene).is_some() {
             return false;
         }
         let view = scene.view;
@@ -53,6 +58,9 @@ impl Action {
             Play => !is_drill_over,
             Step | Faster | Slower => !is_drill_over && !state.is_real(),
             People => state.is_real(),
+            JoinOffice => view.seat.rights < Rights::Host || !state.is_real(),
+            Share => view.listening_on.is_none() && state.course.mode != protocol::Mode::Exercise,
+            ClearZone => scene.focus.zone.is_some(),
             GoLive => !state.is_running() && session.is_none(),
             Acknowledge | AcknowledgeAll => !view.alerts.is_empty(),
             MoreTime | Finish(_) | Break | LogOff | RemoveContractor => self.field_request(scene).is_some(),
@@ -90,6 +98,9 @@ impl Action {
         if !self.applies(scene) {
             return None;
         }
+        if let Some(hindrance) = self.hindrance(scene) {
+            return Some(hindrance.to_owned());
+        }
         match self {
             NextStatus => next_step(scene).err().map(|reason| reason.to_string()),
             MoveUnit => moves::movable_unit(scene).err(),
@@ -97,6 +108,11 @@ impl Action {
                 Some("Select something that stands between the two carriageways of a divided road.".to_owned())
             }
             _ if self.is_available(scene) => None,
+            JoinOffice => Some("This window runs a live shift. Start another Tourdesk to join an office.".to_owned()),
+            Share => Some(match &scene.view.listening_on {
+                Some(url) => format!("It is shared already, on {url}."),
+                None => "An exercise cannot be shared.".to_owned(),
+            }),
             CallOffMove => Some("Select a unit that is on its way to a waiting place.".to_owned()),
             MoreTime => Some("Select a call that a unit or contractor is at.".to_owned()),
             Finish(_) => Some("Select a call that has been reached, in a live shift.".to_owned()),

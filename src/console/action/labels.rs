@@ -17,6 +17,11 @@ impl Action {
         let both = |key| Some((Modifiers::COMMAND | Modifiers::SHIFT, key));
         match self {
             Open => ("Open…", command(Key::O), "Open a scenario, a benchmark file, a GTFS zip or a saved shift"),
+            JoinOffice => ("Join an office…", None, "Work with others on a shift that runs on another computer"),
+            LeaveOffice => ("Leave the office", None, "Back to what this window had open"),
+            Share => ("Share this shift…", None, "Let other consoles and phones join it"),
+            DrawZone => ("Draw my zone", shift(Key::Z), "List only the calls, units and alerts of one part of the map"),
+            ClearZone => ("Clear my zone", None, "List everything again"),
             OpenDemo(kind) => (kind.words().demo, None, ""),
             ExportTours(TourFormat::Zip) => {
                 ("Export GTFS feed…", None, "The whole feed as a zip, with the new blocks on the planned day")
@@ -103,6 +108,8 @@ impl Action {
             Times => ("Planned and real times…", None, "How long drives and jobs really take, and a correction"),
             People => ("People and phones…", None, "Tokens for drivers, contractors and others, in a live shift"),
             Roster => ("Weekly roster…", None, "When each unit is on duty, week after week"),
+            Reports => ("Reports…", None, "How any period went, as charts; and its ended calls as XLSX or CSV"),
+            Erasure => ("Erase old details…", None, "After how long callers' details and units' tracks are erased"),
             Edit => ("Edit…", plain(Key::E), "Change the selected call, unit or contractor"),
             Flip => ("Other carriageway", plain(Key::V), "Put it on the other side of a divided road"),
             CancelEvent => ("Cancel call", plain(Key::Delete), "It stays in the search, with its history"),

@@ -4,6 +4,7 @@ mod availability;
 mod field_work;
 mod keys;
 mod labels;
+mod rights;
 mod selection;
 mod status;
 
@@ -18,11 +19,15 @@ use crate::formats::TourFormat;
 use crate::kinds::Kind;
 use crate::kinds::scenario::Provider;
 use crate::model::Outcome;
+use crate::protocol::Rights;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Open,
     OpenDemo(Kind),
+    JoinOffice,
+    LeaveOffice,
+    Share,
     OpenRoads,
     RoadSettings,
     Import,
@@ -76,6 +81,8 @@ pub enum Action {
     Times,
     People,
     Roster,
+    Reports,
+    Erasure,
     Edit,
     Flip,
     CancelEvent,
@@ -102,6 +109,8 @@ pub enum Action {
     ZoomOut,
     Prices,
     Demand,
+    DrawZone,
+    ClearZone,
     Theme,
     Show(Tab),
     Search,
@@ -133,6 +142,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
         "File",
         &[
             &[Open, Import, OpenRoads, RoadSettings],
+            &[JoinOffice, LeaveOffice, Share],
             &[ImportHistory, ForgetHistory],
             &DEMOS,
             &[SavePlan, SaveScenario, SaveShift],
@@ -155,7 +165,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
             &[NewEvent, PlaceEvent, Edit, Flip, CancelEvent],
             &[NewUnit, LogOn, LogOff, Roster],
             &[NewContractor, RemoveContractor],
-            &[Rates, Office, WaitingPlaces, People],
+            &[Rates, Office, WaitingPlaces, People, Erasure],
         ],
     ),
     (
@@ -176,7 +186,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
             &[NextStatus, MoreTime, Break],
             &OUTCOMES,
             &[Acknowledge, AcknowledgeAll],
-            &[CompareDays, Times],
+            &[Reports, CompareDays, Times],
         ],
     ),
     ("Training", &[&[Training, Hint, EndDrill, ExportDebrief], &[BreakDown, Jam, SaveDrill], &[Tour, Present]]),
@@ -185,6 +195,7 @@ pub const MENUS: [(&str, &[&[Action]]); 8] = [
         "View",
         &[
             &[Fit, ZoomIn, ZoomOut, Prices, Demand, Theme],
+            &[DrawZone, ClearZone],
             &[
                 Show(Tab::Timeline),
                 Show(Tab::Solver),
@@ -249,6 +260,7 @@ impl Action {
             NextStatus => return next_step(scene).map_or_else(|_| self.label().to_owned(), |step| step.label),
             OutOfService if is_out_of_service() => "Back in service",
             Break if field_work::is_on_a_break(scene) => "End break",
+            SaveShift if scene.view.seat.rights < Rights::Host => "Save a copy of the shift…",
             Play if scene.view.stage.state.is_real() => "Play a copy…",
             _ => self.label_for(scene.kind()),
         };

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use self::chime::Chime;
 use super::action::Action;
 use super::focus::{Scene, Thing};
+use super::zone::Zone;
 use crate::model::{Instant, Seconds};
 use crate::protocol::{Alert, Concern, Request, Settings, View};
 
@@ -53,12 +54,12 @@ pub struct Alerts {
 
 impl Alerts {
     /// This runs while the window is hidden too. What follows from the seat's own command makes no sound.
-    pub fn take_view(&mut self, view: &View, is_own_doing: bool, context: &Context) {
+    pub fn take_view(&mut self, view: &View, zone: Option<&Zone>, is_own_doing: bool, context: &Context) {
         let clock = view.stage.clock;
         let mut has_news = false;
         for alert in &view.alerts {
             let memory = self.known.entry(Occasion::of(alert)).or_insert_with(|| {
-                has_news |= alert.concern <= Concern::NewCall;
+                has_news |= alert.concern <= Concern::NewCall && zone.is_none_or(|zone| zone.has_alert(view, alert));
                 Memory { last_seen: clock, is_acknowledged: false }
             });
             memory.last_seen = clock;
@@ -92,10 +93,11 @@ impl Alerts {
         }
     }
 
-    fn regroup(&mut self, alerts: &[Alert]) {
+    fn regroup(&mut self, view: &View, zone: Option<&Zone>) {
+        let alerts = view.alerts.iter().filter(|alert| zone.is_none_or(|zone| zone.has_alert(view, alert)));
         let is_acknowledged =
             |alert: &Alert| self.known.get(&Occasion::of(alert)).is_some_and(|memory| memory.is_acknowledged);
-        let (old, new): (Vec<Alert>, Vec<Alert>) = alerts.iter().cloned().partition(is_acknowledged);
+        let (old, new): (Vec<Alert>, Vec<Alert>) = alerts.cloned().partition(is_acknowledged);
         self.lines.clear();
         for (alerts, is_acknowledged) in [(new, false), (old, true)] {
             for like in alerts.chunk_by(|a, b| a.concern == b.concern) {
@@ -111,7 +113,7 @@ impl Alerts {
         if is_moving && ui.rect_contains_pointer(ui.available_rect_before_wrap()) {
             ui.ctx().request_repaint_after(HELD_FOR);
         } else {
-            self.regroup(&scene.view.alerts);
+            self.regroup(scene.view, scene.focus.zone.as_ref());
         }
         let mut acknowledged = None;
         ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
@@ -130,7 +132,9 @@ impl Alerts {
 
     fn header(&mut self, ui: &mut Ui, scene: &mut Scene) {
         ui.horizontal(|ui| {
-            ui.weak(if scene.view.alerts.is_empty() { "No alerts." } else { "Alerts" });
+            let scope = if scene.focus.zone.is_some() { " in your zone" } else { "" };
+            let is_quiet = scene.view.alerts.is_empty();
+            ui.weak(if is_quiet { "No alerts.".to_owned() } else { format!("Alerts{scope}") });
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 self.sound_switch(ui, scene);
                 Action::AcknowledgeAll.add(ui, scene, Button::new("Acknowledge all").small());

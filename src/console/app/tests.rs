@@ -8,8 +8,8 @@ use super::*;
 use crate::protocol::{OfficeEnd, connect};
 
 fn open() -> (Harness<'static, Console>, OfficeEnd) {
-    let (connection, office) = connect();
-    let launch = Launch { tile_cache: "unused".into(), tile_url: Some(String::new()), shows_welcome: false };
+    let (connection, office) = connect(Arc::new(|| {}));
+    let launch = Launch { tile_url: Some(String::new()), ..Launch::default() };
     let console = Console::new(&Context::default(), connection, launch);
     let harness = Harness::new_ui_state(|ui, console: &mut Console| console.show(ui), console);
     (harness, office)
@@ -27,7 +27,7 @@ fn question() -> Reply {
 #[test]
 fn only_its_button_answers_a_question_with_yes() {
     let (mut harness, office) = open();
-    office.replies.send(question());
+    office.outlet.tell(question());
     harness.run_steps(3);
     for key in [Key::Enter, Key::Space] {
         harness.key_press(key);
@@ -39,7 +39,7 @@ fn only_its_button_answers_a_question_with_yes() {
     assert!(harness.query_by_label("Replace it").is_none());
     assert!(office.requests.is_empty());
 
-    office.replies.send(question());
+    office.outlet.tell(question());
     harness.run_steps(3);
     harness.get_by_label("Replace it").click();
     harness.run_steps(3);
@@ -63,7 +63,7 @@ fn a_full_or_dead_connection_is_shown() {
 fn only_a_hidden_window_reads_its_news_between_frames() {
     let (mut harness, office) = open();
     let context = harness.ctx.clone();
-    office.replies.send(question());
+    office.outlet.tell(question());
     harness.state_mut().keep_up(&context);
     assert!(harness.state().question.is_none());
     harness.state_mut().keep_up(&context);

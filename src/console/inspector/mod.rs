@@ -13,7 +13,7 @@ use egui::{Button, RichText, ScrollArea, Ui};
 pub use self::reasons::{plain_offers, why_not};
 use super::action::{self, Action};
 use super::focus::{Scene, Thing};
-use super::{carriageway, words};
+use super::{carriageway, colleagues, words};
 use crate::kinds::scenario::Provider;
 use crate::kinds::solving::Alternative;
 use crate::model::TaskIx;
@@ -87,7 +87,7 @@ impl Inspector {
         let alternatives = self.alternatives.get_or_insert_with(|| Alternatives {
             outlook: outlook.clone(),
             task,
-            list: outlook.case.alternatives(&outlook.solution, task),
+            list: outlook.alternatives(task),
         });
         ui.label(reasons::why(outlook, task, &alternatives.list));
         let price = scene.view.dual_prices.as_ref().and_then(|prices| prices.get(task.get()));
@@ -103,7 +103,12 @@ impl Inspector {
 }
 
 fn header(ui: &mut Ui, scene: &mut Scene, thing: Thing) {
-    ui.heading(words::title(scene, thing));
+    ui.horizontal_wrapped(|ui| {
+        ui.heading(words::title(scene, thing));
+        if thing.is_job() {
+            colleagues::badge(ui, scene, thing.id(scene));
+        }
+    });
     for fact in words::facts(scene, thing) {
         ui.weak(fact);
     }

@@ -77,13 +77,13 @@ fn start(scene: &Scene, task: TaskIx, offer: &Offer) -> RichText {
 
 fn buttons(ui: &mut Ui, scene: &mut Scene, task: TaskIx, provider: Provider) {
     let to = Thing::Provider(provider).id(scene);
-    let mut button = |verb: &str, hint: &str| {
-        let response = ui.add_enabled(scene.is_current(), Button::new(verb).small()).on_hover_text(hint);
+    let mut button = |verb: &str, is_allowed: bool, hint: &str| {
+        let response = ui.add_enabled(scene.is_current() && is_allowed, Button::new(verb).small()).on_hover_text(hint);
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, format!("{verb}: {to}")));
         response.clicked()
     };
-    let asks = button("What if", "See the plan that would follow, without committing it");
-    let gives = button("Give", "Assign it");
+    let asks = button("What if", scene.has_line, "See the plan that would follow, without committing it");
+    let gives = button("Give", action::Action::Give.hindrance(scene).is_none(), "Assign it");
     let gesture = action::give(scene, Thing::Event(task).id(scene), to);
     if asks {
         scene.send(Request::WhatIf(Some(gesture)));

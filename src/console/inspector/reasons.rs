@@ -20,7 +20,7 @@ pub struct PlainOffer {
 /// Without the optimizer's help: who could take the job after their accepted ones, soonest first.
 pub fn plain_offers(outlook: &Outlook, task: TaskIx) -> Vec<PlainOffer> {
     let scenario = outlook.scenario();
-    let mut alternatives = outlook.case.alternatives(&outlook.solution, task);
+    let mut alternatives = outlook.alternatives(task);
     alternatives.sort_by_key(|other| other.offer.as_ref().map_or(Seconds::MAX, |offer| offer.start));
     let mut offers = Vec::new();
     for Alternative { provider, offer } in alternatives {

@@ -20,7 +20,7 @@ use super::forms::{blank_event, choices, free_id, select_all};
 use crate::kinds::form::{Field, FormError};
 use crate::kinds::scenario::{Event, Scenario};
 use crate::model::Place;
-use crate::protocol::Gesture;
+use crate::protocol::{Gesture, Job};
 
 const WIDTH: f32 = 410.0;
 const NAME_WIDTH: f32 = 78.0;
@@ -61,6 +61,10 @@ pub struct CallForm {
 
 fn field_id(name: &str) -> Id {
     Id::unique(("call field", name))
+}
+
+fn is_own(scene: &Scene, job: &Job) -> bool {
+    job.history.first().is_some_and(|first| first.by == scene.view.seat.author())
 }
 
 fn is_entered(ui: &Ui, field: &Response) -> bool {
@@ -127,6 +131,10 @@ impl CallForm {
     fn show_stage(&mut self, ui: &mut Ui, scene: &mut Scene) -> bool {
         match &mut self.stage {
             Stage::Typing => return self.show_fields(ui, scene),
+            Stage::Saving(id) if self.is_new && scene.job(id).is_some_and(|job| !is_own(scene, job)) => {
+                // A colleague has saved a call with this id a moment earlier, so it takes the next.
+                return self.save(scene);
+            }
             Stage::Saving(id) if scene.job(id).is_some_and(|job| self.is_new || !job.event.is_unlocated) => {
                 scene.focus.selection = Some(Selection::Event(id.clone()));
                 scene.focus.selections += 1;
@@ -236,6 +244,8 @@ impl CallForm {
         let duplicate = call.as_ref().and_then(|call| scene.view.stage.state.likely_duplicate(call));
         let text = match (&self.error, duplicate) {
             (Some(error), _) if self.read().is_err() => RichText::new(error.to_string()).color(scene.palette.late),
+            _ if !scene.has_line => RichText::new("There is no line to the office. Go on, and save when it is back.")
+                .color(scene.palette.late),
             (_, Some((likeness, id))) => {
                 RichText::new(format!("Likely a duplicate: {id} has {likeness}.")).color(scene.palette.warning)
             }
@@ -254,6 +264,10 @@ impl CallForm {
                 return true;
             }
         };
+        if !scene.has_line {
+            self.stage = Stage::Typing;
+            return true;
+        }
         if !self.is_new {
             if call != self.seen {
                 scene.make(Gesture::edit_event(&self.seen, &call));

@@ -11,6 +11,7 @@ use egui::{Button, TextEdit, Ui};
 use self::table::List;
 use super::action::Action;
 use super::focus::{Intent, Scene, Thing};
+use super::zone;
 use crate::kinds::case::Ground;
 use crate::protocol::{Found, Request};
 use crate::travel::finder::{self, Hit};
@@ -79,6 +80,7 @@ impl Lists {
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         ui.add_space(5.0);
         let is_submitted = self.search_field(ui, scene);
+        zone::reminder(ui, scene);
         if self.search.trim() != self.searched {
             self.start_search(scene);
         }
@@ -180,6 +182,10 @@ impl Lists {
     fn refresh(&mut self, scene: &Scene) {
         self.jobs.rows = rows::jobs(scene, &self.searched, self.jobs.order);
         self.units.rows = rows::providers(scene, &self.searched, self.units.order);
+        if self.searched.is_empty() {
+            self.jobs.rows.retain(|&job| zone::includes(scene, job));
+            self.units.rows.retain(|&provider| zone::includes(scene, provider));
+        }
         self.basis = Some(Basis { ground: scene.outlook.case.ground.clone(), found: scene.view.found.clone() });
     }
 }

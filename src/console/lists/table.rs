@@ -5,8 +5,8 @@ use egui_extras::{Column, TableBuilder};
 
 use super::cells;
 use super::rows::Order;
-use crate::console::drag;
 use crate::console::focus::{Scene, Thing};
+use crate::console::{colleagues, drag};
 
 const ROW_HEIGHT: f32 = 19.0;
 
@@ -49,8 +49,11 @@ impl List {
             body.rows(ROW_HEIGHT, self.rows.len(), |mut row| {
                 let thing = self.rows[row.index()];
                 row.set_selected(Some(thing) == selected);
-                for cell in cells::of(scene, thing) {
+                for (column, cell) in cells::of(scene, thing).into_iter().enumerate() {
                     row.col(|ui| {
+                        if column == 0 && thing.is_job() {
+                            colleagues::badge(ui, scene, thing.id(scene));
+                        }
                         ui.add(Label::new(cell).truncate().show_tooltip_when_elided(false));
                     });
                 }

@@ -11,6 +11,7 @@ mod posts;
 mod symbols;
 mod tiles;
 mod tours;
+mod zone;
 
 use egui::{DragPanButtons, Pos2, Rect, Response, Ui, UiBuilder, vec2};
 use geo::{BoundingRect, MultiPoint};
@@ -19,7 +20,7 @@ use walkers::{Map, MapMemory, Projector};
 use self::layout::Layout;
 use self::tiles::TileLayer;
 use super::action::Action;
-use super::focus::{Intent, Scene, Thing};
+use super::focus::{Intent, Pointing, Scene, Thing};
 use super::{drag, words};
 use crate::kinds::scenario::{Provider, Unit};
 use crate::model::{Place, UnitIx};
@@ -126,6 +127,7 @@ impl MapPanel {
                 .pointer_latest_pos()
                 .filter(|_| response.contains_pointer())
                 .and_then(|pointer| layout.thing_at(pointer, scene));
+            zone::draw(&painter, projector, scene);
             posts::draw(ui, &painter, projector, scene);
             layout.draw(ui, &painter, scene, hovered);
             candidates::draw(&painter, projector, scene);
@@ -178,7 +180,9 @@ fn interact(
     hovered: Option<Thing>,
 ) -> bool {
     let pointer = ui.ctx().pointer_latest_pos().unwrap_or_default();
-    if scene.focus.pointing.is_some() && response.clicked() {
+    if matches!(scene.focus.pointing, Some(Pointing::ZoneCorner(_))) && response.clicked() {
+        zone::take_click(projector, scene, response, pointer);
+    } else if scene.focus.pointing.is_some() && response.clicked() {
         posts::take_click(projector, scene, pointer);
     } else if (scene.focus.is_placing && response.clicked())
         || (response.double_clicked() && hovered.is_none() && scene.is_current())

@@ -75,6 +75,6 @@ pub fn take_click(projector: &Projector, scene: &mut Scene, pointer: Pos2) {
             scene.make(Gesture::Move { unit, post: named.cloned().unwrap_or(clicked) });
         }
         Some(Pointing::NewWaitingPlace) => scene.focus.pointed_post = Some(clicked),
-        None => {}
+        Some(Pointing::ZoneCorner(_)) | None => {}
     }
 }

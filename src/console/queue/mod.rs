@@ -9,7 +9,7 @@ use self::row::Row;
 use super::action::Action;
 use super::focus::{Scene, Selection};
 use super::lists::neighbour;
-use super::moves;
+use super::{moves, zone};
 use crate::protocol::Gesture;
 
 #[derive(Default)]
@@ -27,7 +27,11 @@ pub struct Queue {
 /// Calls come first.
 fn fresh_rows(scene: &Scene) -> Vec<Row> {
     let calls = scene.outlook.suggestions.iter().cloned().map(Row::Call);
-    calls.chain(moves::suggested(scene).cloned().map(Row::Move)).collect()
+    let mut rows: Vec<Row> = calls.chain(moves::suggested(scene).cloned().map(Row::Move)).collect();
+    if scene.focus.zone.is_some() {
+        rows.retain(|row| row.subject(scene).is_none_or(|thing| zone::includes(scene, thing)));
+    }
+    rows
 }
 
 impl Queue {

@@ -4,7 +4,7 @@ use egui::{Align, Button, Label, Layout, Rect, RichText, Sense, Ui, UiBuilder, V
 
 use crate::console::action::Action;
 use crate::console::focus::{Scene, Selection, Thing};
-use crate::console::{moves, words};
+use crate::console::{colleagues, moves, words};
 use crate::kinds::scenario::Provider;
 use crate::protocol::{Gesture, MoveSuggestion, Suggestion};
 
@@ -121,7 +121,7 @@ impl Row {
         let mut clicked = None;
         for (action, text) in [(Action::Reject, "×"), (Action::Accept, "Accept")] {
             let name = format!("{} {}", action.label(), self.title());
-            let button = ui.add_enabled(scene.is_current(), Button::new(text));
+            let button = ui.add_enabled(scene.is_current() && action.hindrance(scene).is_none(), Button::new(text));
             let button = button.on_hover_text(format!("{name}  ·  {}", action.keys(ui.ctx())));
             button.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, &name));
             if button.clicked() {
@@ -139,6 +139,7 @@ fn describe_call(ui: &mut Ui, scene: &Scene, call: &Suggestion) {
     let then = if call.acceptance.depth() > 1 && runs_shifts { "then " } else { "" };
     ui.label(RichText::new(&call.acceptance.to).color(scene.colour(provider)));
     ui.label(format!("{then}→ {}", call.event));
+    colleagues::badge(ui, scene, &call.event);
     let when = if runs_shifts {
         words::duration(call.start.since(scene.clock).max(0))
     } else {

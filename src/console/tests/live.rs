@@ -53,6 +53,8 @@ impl Bench {
             let sender = sender.clone();
             let reply = Box::new(move |response| sender.send(response).unwrap());
             self.office
+                .as_ref()
+                .unwrap()
                 .feed_port()
                 .calls
                 .send(FeedCall { author: crate::protocol::Author::Feed, request, reply })

@@ -53,7 +53,7 @@ fn the_console_says_why_a_nearer_unit_stays_and_which_objective_is_proved() {
     bench.select("C1");
     bench.sees("U1 is nearer, but it is the only unit for the north");
 
-    let received: View = serde_json::from_str(&serde_json::to_string(&*view).unwrap()).unwrap();
+    let received = crate::protocol::wire::ViewDelta::between(None, &view).apply(None, None).unwrap();
     assert_eq!(received.outlook().objective(), view.outlook().objective());
 }
 

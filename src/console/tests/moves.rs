@@ -31,7 +31,7 @@ impl Bench {
         let reason = "Nobody covers the centre.".to_owned();
         let suggestion = MoveSuggestion { unit: "north".to_owned(), post, drive: 780, saving: 9.0, reason };
         while self.view().moves.first() != Some(&suggestion) {
-            let mut view: View = serde_json::from_str(&serde_json::to_string(&*self.view()).unwrap()).unwrap();
+            let mut view = View::clone(&self.view());
             view.moves = vec![suggestion.clone()];
             self.harness.state_mut().as_mut().unwrap().view = Some(Arc::new(view));
             self.harness.run_steps(3);

@@ -46,3 +46,22 @@ fn a_roster_names_a_wrong_unit_and_then_sets_the_hours() {
     bench.click("OK");
     bench.until("the new hours", |bench| bench.view().scenario().units[0].shift_end.clock() == "19:45");
 }
+
+#[test]
+fn an_imported_roster_is_shown_before_it_is_taken() {
+    let mut bench = Bench::live();
+    let table = bench.folder.path().join("roster.csv");
+    bench.menu("Edit", "Weekly roster");
+    bench.harness.run_steps(5);
+    for (hours, remark) in
+        [("late", "row 2, column Mon: \"late\" is not"), ("7-17:30", "These lines replace the roster")]
+    {
+        std::fs::write(&table, format!("Unit;Mon;Tue\nsouth;{hours};off")).unwrap();
+        bench.click("Import a table…");
+        bench.enter(table.to_str().unwrap());
+        bench.sees(remark);
+    }
+    assert!(bench.view().scenario().office.roster.is_empty());
+    bench.click("OK");
+    bench.until("the new hours", |bench| bench.view().scenario().units[1].shift_end.clock() == "17:30");
+}

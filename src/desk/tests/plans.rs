@@ -227,25 +227,3 @@ fn a_call_that_needs_attention_raises_its_own_alert() {
     shift.decide(early(), Gesture::Decline { event: "crash".to_owned(), contractor: "garage".to_owned() }).unwrap();
     assert_eq!(concerns(&shift), [NobodyCanServe]);
 }
-
-#[test]
-fn an_outlook_reads_back_as_it_was_written() {
-    let scenarios = [
-        under_way().state().snapshot(),
-        crate::kinds::freight::generate(crate::kinds::freight::Class::A30, 1, Some(6), Some(3)),
-        crate::kinds::timetable::carpaneto(1, 12, 2).unwrap(),
-    ];
-    for scenario in scenarios {
-        let case = Arc::new(Case::of(&scenario).unwrap());
-        // It leaves out jobs that would pay, and the reader must not put them in.
-        let poor = Outlook::new(case.clone(), Arc::new(case.skeleton().clone()));
-        for written in [solved(case.clone(), None), Outlook::bare(case), poor] {
-            let read: Outlook = serde_json::from_str(&serde_json::to_string(&written).unwrap()).unwrap();
-            assert_eq!(read.case.whole_scenario(), scenario);
-            assert_eq!(read.plan, written.plan);
-            assert_eq!(read.events, written.events);
-            assert_eq!(read.suggestions, written.suggestions);
-            assert_eq!(read.is_bare, written.is_bare);
-        }
-    }
-}

@@ -95,3 +95,11 @@ fn a_unit_that_is_logged_off_by_hand_is_back_for_its_next_duty_and_a_broken_one_
     assert_eq!(shift.hours_of_north(), "2026-01-14 06:00 to 2026-01-14 14:00");
     assert!(shift.north().out_of_service);
 }
+
+#[test]
+fn a_real_shifts_clock_changes_with_the_offices() {
+    let mut shift = Shift::with_roster("03-29T01:59:00+01:00", json!([]));
+    shift.wait(2);
+    shift.execute(Author::Desk, Command::Tick).unwrap();
+    assert_eq!(shift.state().now().to_string(), "2026-03-29T03:01:00+02:00");
+}

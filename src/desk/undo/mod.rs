@@ -141,6 +141,14 @@ impl UndoLists {
         }
     }
 
+    pub(super) fn erase_details(&mut self) {
+        for steps in self.0.values_mut() {
+            for step in steps.done.iter_mut().chain(&mut steps.undone) {
+                Arc::make_mut(step).changes.iter_mut().for_each(Change::erase_details);
+            }
+        }
+    }
+
     /// The steps stay, so that an undo says why it does nothing, and does not reach past them to something older.
     pub(super) fn forget_jobs(&mut self, archived: &FxHashSet<String>) {
         for steps in self.0.values_mut() {

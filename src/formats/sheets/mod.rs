@@ -19,6 +19,7 @@ mod options;
 mod places;
 mod priority;
 mod records;
+mod roster;
 mod skills;
 mod table;
 #[cfg(test)]
@@ -37,4 +38,4 @@ pub use options::ImportOptions;
 pub use skills::SkillSeparator;
 pub use table::Table;
 #[cfg(feature = "console")]
-pub use {columns::Field, import::Import};
+pub use {columns::Field, import::Import, roster::ReadRoster};

@@ -15,7 +15,7 @@ const MAX_BYTES: usize = 30 << 20;
 const MAX_ROWS: usize = 20_000;
 const MAX_COLUMNS: usize = 1000;
 /// The header is among the first rows.
-const MAX_TITLE_ROWS: usize = 30;
+pub const MAX_TITLE_ROWS: usize = 30;
 const PLACEHOLDERS: [&str; 7] = ["-", "–", "n/a", "na", "null", "#n/a", "nan"];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,6 +44,19 @@ pub struct Sheet {
     pub is_cut_off: bool,
     /// What to say if it is the one that is used.
     pub notes: Vec<String>,
+}
+
+impl Sheet {
+    pub(super) fn all_in(file: &str, bytes: &[u8], max_rows: usize) -> Result<Vec<Self>, InputError> {
+        if bytes.len() > MAX_BYTES {
+            let cause = format!("the table is larger than the limit of {} MB", MAX_BYTES >> 20);
+            return Err(InputError::new(file, cause));
+        }
+        if workbook::is_workbook(bytes) {
+            return workbook::sheets(bytes, max_rows).map_err(|error| InputError::new(file, error));
+        }
+        delimited::splittings(file, bytes, max_rows)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -77,16 +90,7 @@ impl Table {
         content: Content,
         choices: &[ColumnChoice],
     ) -> Result<Self, InputError> {
-        if bytes.len() > MAX_BYTES {
-            let cause = format!("the table is larger than the limit of {} MB", MAX_BYTES >> 20);
-            return Err(InputError::new(file, cause));
-        }
-        let is_workbook = workbook::is_workbook(bytes);
-        let mut sheets = if is_workbook {
-            workbook::sheets(bytes, max_rows).map_err(|error| InputError::new(file, error))?
-        } else {
-            delimited::splittings(file, bytes, max_rows)?
-        };
+        let mut sheets = Sheet::all_in(file, bytes, max_rows)?;
         let Some(start) = find_header(&sheets, content, choices) else {
             return Err(InputError::new(file, "the table is empty"));
         };
@@ -95,7 +99,7 @@ impl Table {
         let mut headers = rows.next().map(|row| row.cells).unwrap_or_default();
         // A printed report repeats its header on every page.
         let rows: Vec<Row> = rows.filter(|row| row.cells != headers).collect();
-        if is_workbook {
+        if workbook::is_workbook(bytes) {
             // Here no stray separator can have made a row wider than the header.
             let width = rows.iter().map(|row| row.cells.len()).fold(headers.len(), usize::max);
             headers.resize(width, String::new());

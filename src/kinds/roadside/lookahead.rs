@@ -120,6 +120,11 @@ impl LookaheadPrices {
         }
     }
 
+    /// All but the one large table.
+    pub fn without_ends(&self) -> Self {
+        Self { ends: None, deferrals: self.deferrals.clone(), roles: self.roles.clone(), ..*self }
+    }
+
     /// Whether they can be those of this scenario.
     pub fn fit(&self, roster: &Roster) -> bool {
         let Some(ends) = &self.ends else { return true };

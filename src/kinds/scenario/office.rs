@@ -28,6 +28,9 @@ pub struct OfficeSettings {
     pub waiting_places: Vec<Post>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub roster: Vec<WeeklyDuty>,
+    /// A real shift erases callers' details and units' tracks once they are this old. Without it, they stay.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub erase_after_days: Option<u16>,
 }
 
 impl OfficeSettings {

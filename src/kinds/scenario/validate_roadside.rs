@@ -152,6 +152,9 @@ impl Scenario {
         }
         let fields = self.fields("office.".to_owned());
         fields.number("drive_factor", office.drive_factor(), *DRIVE_FACTORS.start(), *DRIVE_FACTORS.end())?;
+        if office.erase_after_days == Some(0) {
+            return Err(Flaw::new("office.erase_after_days", "must be 1 or more; leave it out to erase nothing"));
+        }
         at_most("office.traffic_profile", office.traffic_profile.len(), MAX_OFFICE_ROWS)?;
         for (position, weekly) in office.traffic_profile.iter().enumerate() {
             let fields = self.fields(format!("office.traffic_profile[{position}]."));

@@ -88,3 +88,11 @@ pub struct Alternative {
     pub provider: Provider,
     pub offer: Result<Offer, String>,
 }
+
+impl Alternative {
+    /// Those that are impossible come last.
+    pub fn cheapest_first(&self, other: &Self) -> std::cmp::Ordering {
+        let cost = |alternative: &Self| alternative.offer.as_ref().map_or(Cost::INFINITY, Offer::in_all);
+        cost(self).total_cmp(&cost(other))
+    }
+}

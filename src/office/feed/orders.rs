@@ -2,6 +2,7 @@
 
 use super::{FeedContext, check_is_unit_or_contractor, too_late};
 use crate::desk::{Command, Gesture, PlanningCase, Refusal, State};
+use crate::office::rivalry::origin_of_order;
 use crate::protocol::feed::{Acknowledgement, NewOrder, Rejection};
 use crate::store::Batch;
 
@@ -37,14 +38,6 @@ pub fn take_back(context: &FeedContext, batch: &mut Batch, id: &str) -> Result<A
         return Ok(Acknowledgement::AlreadyKnown);
     };
     context.execute(batch, &Command::Decide(Gesture::TakeBack { event: id.to_owned(), from }))
-}
-
-/// A sentence to follow another, on who gave the call away.
-fn origin_of_order(state: &State, id: &str) -> Option<String> {
-    let job = state.job(id).ok()?;
-    let since_then = job.history.iter().rev().take_while(|step| step.to.is_some() && step.to.as_deref() == job.to());
-    let order = since_then.last()?;
-    Some(format!(" The order came from {} at {}.", order.by, order.at.clock()))
 }
 
 /// Rejects a call that is unknown or over.

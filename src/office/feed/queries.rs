@@ -47,7 +47,7 @@ pub fn read(context: &FeedContext, state: &State, query: &FeedQuery) -> Result<F
             lower_bound: context.lower_bound,
             objective_bound: context.objective_bound,
         },
-        FeedQuery::Times => FeedResponse::unavailable("Only the office's reviewer compares times.".to_owned()),
+        FeedQuery::Times | FeedQuery::Report(..) => FeedResponse::unavailable("That is for another thread.".to_owned()),
     })
 }
 

@@ -146,7 +146,7 @@ impl Coordinator {
     pub fn take_history(&mut self, update: Option<HistoryUpdate>) {
         let Some(update) = update else {
             self.forecaster.keeper.updates = crossbeam_channel::never();
-            return self.publisher.complain("The forecast's history is no longer kept up to date.");
+            return self.seats.complain("The forecast's history is no longer kept up to date.");
         };
         self.forecaster.table = update.table;
         if update.opening == self.publisher.openings && self.workspace.session.is_none() {
@@ -156,7 +156,7 @@ impl Coordinator {
         }
         self.publish();
         for notice in update.notices {
-            self.publisher.tell(notice.into());
+            self.seats.tell(notice.into());
         }
     }
 

@@ -5,7 +5,7 @@ use axum::http::HeaderMap;
 use axum::response::Response;
 
 use crate::protocol::feed::{Acknowledgement, FeedQuery, FeedResponse, FeedUpdate};
-use crate::server::body::WholeBody;
+use crate::server::body::{LARGE_BODY_KB, WholeBody};
 use crate::server::client::{Client, Reply};
 use crate::server::failure::Failure;
 use crate::server::parse::{self, RawQuery};
@@ -38,8 +38,8 @@ pub async fn show_roster(client: Client) -> Reply {
     client.read(FeedQuery::Roster).await
 }
 
-pub async fn replace_roster(client: Client, body: WholeBody) -> Reply {
-    client.write(FeedUpdate::ReplaceRoster(parse::json(body)?)).await
+pub async fn replace_roster(client: Client, body: WholeBody<LARGE_BODY_KB>) -> Reply {
+    client.write(FeedUpdate::ReplaceRoster(parse::json_of(&body.0)?)).await
 }
 
 pub async fn show_duty(client: Client, Path(id): Path<String>) -> Reply {

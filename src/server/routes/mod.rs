@@ -2,6 +2,7 @@
 
 mod fleet;
 mod orders;
+mod reports;
 mod service;
 mod work;
 
@@ -15,7 +16,7 @@ use super::caller::Access::{self, Anyone, Dispatch, Manage, Read, ReadOwn, Repor
 use super::client::Office;
 use super::failure::Failure;
 use super::guard::{self, Guard};
-use super::{metrics, phone, tracking};
+use super::{metrics, phone, seats, tracking};
 
 type Method = (&'static str, MethodFilter);
 
@@ -81,6 +82,12 @@ pub fn all() -> Vec<Route> {
         route(GET, "/plan", Read, work::show_plan, "The current plan, with its bound"),
         route(GET, "/times", Read, work::review_times, "Planned against real times"),
         route(PATCH, "/times", Dispatch, work::correct_times, "Takes a correction of the times"),
+        route(GET, "/report", Read, reports::figures, "How a period went, in all and step by step"),
+        route(GET, "/report/calls.csv", Read, reports::calls_as_csv, "A period's ended calls"),
+        route(GET, "/report/calls.xlsx", Read, reports::calls_as_xlsx, "The same as a workbook"),
+        route(GET, "/seat", Read, seats::join, "For a console: joins the office, and streams its views"),
+        route(POST, "/seat/{id}", Read, seats::ask, "For a console: its requests, as far as its role allows"),
+        route(GET, "/roads", Read, seats::road_map, "The road map that the office plans on, as .osm.pbf"),
         route(GET, "/people", Manage, service::list_people, "Everybody who has a token"),
         route(POST, "/people", Manage, service::add_person, "Adds a person, and gives the token"),
         route(DELETE, "/people/{name}", Manage, service::remove_person, "Revokes a person's token"),

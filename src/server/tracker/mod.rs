@@ -46,7 +46,7 @@ impl Protocol {
         };
         let is_final = matches!(
             failure,
-            Failure::TooLarge
+            Failure::TooLarge(_)
                 | Failure::Rejected(Rejection::Invalid(_) | Rejection::Unknown(_) | Rejection::Conflict(_))
         );
         // Programs post to the OsmAnd route too, and rely on being told of a wrong id or broken coordinates.

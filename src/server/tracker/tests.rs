@@ -103,7 +103,7 @@ fn owntracks_is_refused_only_what_a_retry_can_mend() {
     for rejection in [Rejection::Invalid, Rejection::Unknown, Rejection::Conflict] {
         assert_eq!(status(rejection(String::new()).into()), StatusCode::OK);
     }
-    assert_eq!(status(Failure::TooLarge), StatusCode::OK);
+    assert_eq!(status(Failure::TooLarge(64)), StatusCode::OK);
     assert_eq!(status(Rejection::Unavailable(String::new()).into()), StatusCode::SERVICE_UNAVAILABLE);
     assert_eq!(status(Failure::TooSlow), StatusCode::REQUEST_TIMEOUT);
     assert_eq!(status(read("lat=49&lon=8", "").unwrap_err()), StatusCode::BAD_REQUEST);

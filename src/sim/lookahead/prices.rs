@@ -4,7 +4,7 @@ use super::cover::Cover;
 use super::demand::Demand;
 use super::fleet::{Fleet, Responder, Standby};
 use super::futures::Futures;
-use super::words::{self, Regions};
+use super::words::Roles;
 use super::{Idea, Lookahead, minutes};
 use crate::engine::{Problem, Restriction, Server, Solution};
 use crate::kinds::roadside::{Case, EndPrices, LookaheadPrices};
@@ -127,7 +127,7 @@ fn subtract_worth(
 ) -> Vec<Option<String>> {
     let standbys: Vec<Standby> = fleet.responders.iter().map(|responder| fleet.committed(responder)).collect();
     let cover = Cover::new(demand, &standbys);
-    let regions = Regions::new(demand);
+    let wording = Roles::new(demand, &standbys);
     let mut roles = vec![None; rows.len()];
     for (standby, calls) in standbys.iter().zip(near_calls(case, fleet, open)) {
         let unit = standby.responder.unit;
@@ -140,7 +140,7 @@ fn subtract_worth(
             let after = fleet.after(standby.responder, Some(task), done_at);
             row[task] -= Cost::from(COVER_WEIGHT * cover.worth(&rivals, &after));
         }
-        roles[unit] = words::role(demand, &regions, standby, &standbys, &worth_by_zone);
+        roles[unit] = wording.of(standby, &worth_by_zone);
     }
     roles
 }

@@ -69,9 +69,9 @@ fn waits(standby: &Standby) -> Vec<f32> {
     to.drives.iter().map(|drive| standby.free_at + standby.responder.pace * drive).collect()
 }
 
-/// The same for the quickest of those that can serve the class, and pass the test.
-fn shortest_waits(class: &Class, standbys: &[Standby], counts: impl Fn(&Standby) -> bool) -> Option<Vec<f32>> {
-    let able = standbys.iter().filter(|standby| class.is_able[standby.responder.unit] && counts(standby));
+/// The same for the quickest of those that can serve the class.
+fn shortest_waits(class: &Class, standbys: &[Standby]) -> Option<Vec<f32>> {
+    let able = standbys.iter().filter(|standby| class.is_able[standby.responder.unit]);
     able.map(waits).reduce(|shortest, next| shortest.iter().zip(next).map(|(&a, b)| a.min(b)).collect())
 }
 
@@ -90,28 +90,68 @@ fn with_skills(class: &Class, standbys: &[Standby]) -> String {
     format!(" with the {noun} {}", class.skills.join(" and "))
 }
 
-/// What the unit is needed for where it stands. `None` if another could do that about as well.
-pub fn role(
-    demand: &Demand,
-    regions: &Regions,
-    standby: &Standby,
-    standbys: &[Standby],
-    worth_by_zone: &[f32],
-) -> Option<String> {
-    let region = regions.with_most(worth_by_zone)?;
-    let class = scarcest_class(demand, standby, standbys)?;
-    let skilled = with_skills(class, standbys);
-    let is_other = |other: &Standby| other.responder.unit != standby.responder.unit;
-    let Some(others) = shortest_waits(class, standbys, is_other) else {
-        return Some(format!("it is the only unit{skilled} on duty"));
-    };
-    let lead = regions.mean(region, worth_by_zone, &others) - regions.mean(region, worth_by_zone, &waits(standby));
-    if lead >= ALONE * demand.cycle {
-        return Some(format!(
-            "it is the only unit{skilled} for the {region}; the next would need {lead:.0} min longer"
-        ));
+/// Who can serve one class of calls, worked out once for all units.
+struct Supply<'a> {
+    class: &'a Class,
+    units: usize,
+    with_skills: String,
+    /// For each zone, the shortest wait and the next shortest.
+    waits: Vec<[f32; 2]>,
+}
+
+impl<'a> Supply<'a> {
+    fn of(class: &'a Class, demand: &Demand, standbys: &[Standby]) -> Self {
+        let shortest = vec![[f32::INFINITY; 2]; demand.shares.len()];
+        let mut supply = Self { class, units: 0, with_skills: with_skills(class, standbys), waits: shortest };
+        for standby in standbys.iter().filter(|standby| class.is_able[standby.responder.unit]) {
+            supply.units += 1;
+            for ([first, second], wait) in supply.waits.iter_mut().zip(waits(standby)) {
+                *second = second.min(first.max(wait));
+                *first = first.min(wait);
+            }
+        }
+        supply
     }
-    (lead >= NOTABLE_MINUTES).then(|| format!("it is the best placed unit{skilled} for the {region}"))
+
+    /// The shortest waits without a unit that has these.
+    fn waits_without(&self, own: &[f32]) -> Vec<f32> {
+        self.waits.iter().zip(own).map(|(&[first, second], &own)| if first < own { first } else { second }).collect()
+    }
+}
+
+pub struct Roles<'a> {
+    demand: &'a Demand<'a>,
+    regions: Regions,
+    /// The scarcest first.
+    supplies: Vec<Supply<'a>>,
+}
+
+impl<'a> Roles<'a> {
+    pub fn new(demand: &'a Demand<'a>, standbys: &[Standby]) -> Self {
+        let mut supplies: Vec<Supply> =
+            demand.classes.iter().map(|class| Supply::of(class, demand, standbys)).collect();
+        supplies.sort_by_key(|supply| supply.units);
+        Self { demand, regions: Regions::new(demand), supplies }
+    }
+
+    /// What the unit is needed for where it stands. `None` if another could do that about as well.
+    pub fn of(&self, standby: &Standby, worth_by_zone: &[f32]) -> Option<String> {
+        let region = self.regions.with_most(worth_by_zone)?;
+        let supply = self.supplies.iter().find(|supply| supply.class.is_able[standby.responder.unit])?;
+        let skilled = &supply.with_skills;
+        if supply.units == 1 {
+            return Some(format!("it is the only unit{skilled} on duty"));
+        }
+        let own = waits(standby);
+        let mean = |waits: &[f32]| self.regions.mean(region, worth_by_zone, waits);
+        let lead = mean(&supply.waits_without(&own)) - mean(&own);
+        if lead >= ALONE * self.demand.cycle {
+            return Some(format!(
+                "it is the only unit{skilled} for the {region}; the next would need {lead:.0} min longer"
+            ));
+        }
+        (lead >= NOTABLE_MINUTES).then(|| format!("it is the best placed unit{skilled} for the {region}"))
+    }
 }
 
 /// The office's own waiting place there, or else one that is named after its street, or its part of the map.
@@ -141,7 +181,7 @@ pub fn reason_to_move(demand: &Demand, regions: &Regions, before: &[Standby], mo
 
 fn shorter_waits(demand: &Demand, regions: &Regions, before: &[Standby], moved: &Standby) -> Option<String> {
     let class = scarcest_class(demand, moved, before)?;
-    let now = shortest_waits(class, before, |_| true)?;
+    let now = shortest_waits(class, before)?;
     let then: Vec<f32> = now.iter().zip(waits(moved)).map(|(&now, own)| now.min(own)).collect();
     let gains: Vec<f32> =
         (0..now.len()).map(|zone| demand.shares[zone] * greater(now[zone] - then[zone], 0.0)).collect();
