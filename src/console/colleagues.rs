@@ -5,7 +5,9 @@ use egui::{Frame, Label, RichText, Ui};
 use super::focus::Scene;
 use crate::protocol::{Presence, Rights};
 
-const LETTERS_ON_A_BADGE: usize = 9;
+/// How many letters of a name there is room for.
+pub const IN_A_ROW: usize = 4;
+pub const IN_A_HEADING: usize = 18;
 
 fn looking_at<'a>(scene: &Scene<'a>, job: &str) -> Vec<&'a str> {
     let colleagues = scene.view.colleagues.iter().filter(|colleague| colleague.selected.as_deref() == Some(job));
@@ -13,10 +15,10 @@ fn looking_at<'a>(scene: &Scene<'a>, job: &str) -> Vec<&'a str> {
 }
 
 /// Nothing, unless a colleague has the job selected.
-pub fn badge(ui: &mut Ui, scene: &Scene, job: &str) {
+pub fn badge(ui: &mut Ui, scene: &Scene, job: &str, letters: usize) {
     let names = looking_at(scene, job);
     let Some(first) = names.first() else { return };
-    let mut text: String = first.chars().take(LETTERS_ON_A_BADGE).collect();
+    let mut text = shortened(first, letters);
     if names.len() > 1 {
         text += &format!(" +{}", names.len() - 1);
     }
@@ -37,18 +39,21 @@ pub fn summary(ui: &mut Ui, scene: &Scene) {
     }
     let company = match view.colleagues.as_slice() {
         [] => "alone".to_owned(),
-        [only] => format!("with {}", shortened(&only.name)),
+        [only] => format!("with {}", shortened(&only.name, IN_A_HEADING)),
         several => format!("with {} others", several.len()),
     };
     let role = if view.seat.rights == Rights::Read { " (viewer)" } else { "" };
-    let text = format!("You: {}{role}, {company}", shortened(&view.seat.name));
+    let text = format!("You: {}{role}, {company}", shortened(&view.seat.name, IN_A_HEADING));
     let lines: Vec<String> = std::iter::once(&view.seat).chain(&view.colleagues).map(in_words).collect();
     ui.colored_label(scene.palette.accent, text).on_hover_text(lines.join("\n"));
     ui.separator();
 }
 
-fn shortened(name: &str) -> String {
-    name.chars().take(2 * LETTERS_ON_A_BADGE).collect()
+fn shortened(name: &str, letters: usize) -> String {
+    if name.chars().count() <= letters + 1 {
+        return name.to_owned();
+    }
+    name.chars().take(letters).chain(['…']).collect()
 }
 
 fn in_words(presence: &Presence) -> String {

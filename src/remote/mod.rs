@@ -108,7 +108,7 @@ pub fn join(address: Address, folder: PathBuf, wake: Wake) -> Result<(Connection
     let sender = sender::Sender::new(link.clone(), requests)?;
     let (for_receiving, for_sending) = (runtime()?, runtime()?);
     std::thread::spawn(move || for_receiving.block_on(receiver.run()));
-    std::thread::spawn(move || sender.run(&for_sending));
+    std::thread::spawn(move || sender.run(for_sending));
     Ok((connection, link))
 }
 

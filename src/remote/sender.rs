@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 use reqwest::Client;
 use tokio::runtime::Runtime;
+use tokio::sync::oneshot;
 use tokio::time::timeout;
 
 use super::address::send;
@@ -46,7 +47,11 @@ impl Sender {
         Ok(Self { client: link.address.client()?, link, requests, standing: Vec::new(), seat: None })
     }
 
-    pub fn run(mut self, runtime: &Runtime) {
+    pub fn run(mut self, runtime: Runtime) {
+        // An idle connection must be watched, or a command would be sent into one that has been closed.
+        let handle = runtime.handle().clone();
+        let (_keep_watching, stop_watching) = oneshot::channel::<()>();
+        std::thread::spawn(move || runtime.block_on(stop_watching));
         loop {
             let first = match self.requests.recv_timeout(LOOK_EVERY) {
                 Ok(request) => Some(request),
@@ -54,7 +59,7 @@ impl Sender {
                 Err(RecvTimeoutError::Disconnected) => return self.link.is_closed.store(true, Ordering::Relaxed),
             };
             let batch = self.gather(first);
-            runtime.block_on(self.deliver(batch));
+            handle.block_on(self.deliver(batch));
         }
     }
 
@@ -136,10 +141,15 @@ impl Sender {
         match &self.seat {
             Some((known, at)) if *known == seat && batch.is_empty() && at.elapsed() < SIGN_OF_LIFE => return,
             Some((known, _)) if *known == seat => {}
-            _ => _ = batch.splice(..0, self.standing.clone()),
+            _ => {
+                batch.splice(..0, self.standing.clone());
+                // The old seat's connection may be dead without saying so.
+                self.client = self.link.address.client().unwrap_or_else(|_| self.client.clone());
+            }
         }
         self.seat = Some((seat.clone(), Instant::now()));
         let Err(error) = self.post(&seat, &batch).await else { return };
+        self.seat = None;
         if let Some(request) = batch.iter().rfind(|request| awaits_an_answer(request)) {
             self.link.outlet.tell(in_doubt(request, &error).into());
         }

@@ -106,7 +106,7 @@ fn header(ui: &mut Ui, scene: &mut Scene, thing: Thing) {
     ui.horizontal_wrapped(|ui| {
         ui.heading(words::title(scene, thing));
         if thing.is_job() {
-            colleagues::badge(ui, scene, thing.id(scene));
+            colleagues::badge(ui, scene, thing.id(scene), colleagues::IN_A_HEADING);
         }
     });
     for fact in words::facts(scene, thing) {

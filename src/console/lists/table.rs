@@ -52,7 +52,7 @@ impl List {
                 for (column, cell) in cells::of(scene, thing).into_iter().enumerate() {
                     row.col(|ui| {
                         if column == 0 && thing.is_job() {
-                            colleagues::badge(ui, scene, thing.id(scene));
+                            colleagues::badge(ui, scene, thing.id(scene), colleagues::IN_A_ROW);
                         }
                         ui.add(Label::new(cell).truncate().show_tooltip_when_elided(false));
                     });

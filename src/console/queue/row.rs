@@ -139,7 +139,7 @@ fn describe_call(ui: &mut Ui, scene: &Scene, call: &Suggestion) {
     let then = if call.acceptance.depth() > 1 && runs_shifts { "then " } else { "" };
     ui.label(RichText::new(&call.acceptance.to).color(scene.colour(provider)));
     ui.label(format!("{then}→ {}", call.event));
-    colleagues::badge(ui, scene, &call.event);
+    colleagues::badge(ui, scene, &call.event, colleagues::IN_A_ROW);
     let when = if runs_shifts {
         words::duration(call.start.since(scene.clock).max(0))
     } else {

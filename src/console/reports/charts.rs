@@ -9,7 +9,7 @@ use crate::protocol::{Grain, PeriodReport, Sums};
 
 const COLUMNS: usize = 3;
 const HEIGHT_OF_THE_WORDS: f32 = 78.0;
-const MARKS: f64 = 5.0;
+const MARKS: f64 = 6.0;
 
 /// A name, a colour and a value. A bar's parts stand on top of each other.
 type Part = (&'static str, Color32, fn(&Sums) -> f64);

@@ -40,8 +40,7 @@ fn the_start_screen_joins_an_office_after_a_wrong_token_and_the_menu_leaves_it()
     let colleague = served.seat("early shift", PersonRole::Dispatcher);
     colleague.send(Request::Select(Some("tyre".to_owned())));
     let mut bench = Bench::open(None);
-    let button = bench.harness.get_by_label_contains("an office that runs on another").rect().center();
-    bench.click_at(button, PointerButton::Primary);
+    bench.click("Join");
     bench.harness.run_steps(5);
     bench.enter(&served.address.to_string());
     bench.enter("a guess");

@@ -10,6 +10,8 @@ use super::{ContractorUse, Decisions, Grain, Outcomes, PeriodReport, PersonsDeci
 use crate::desk::{Entry, Job, State, Visit};
 use crate::model::{Instant, JobStatus, Outcome, Seconds, in_minutes};
 
+/// A promise names a minute, and holds until that is over.
+const MINUTE: Seconds = 60;
 const HOUR: Seconds = 3600;
 const MOST_HOURS: Seconds = 50 * HOUR;
 const MOST_DAYS: Seconds = 93 * 24 * HOUR;
@@ -203,7 +205,7 @@ impl Tally {
         self.waits.push(visit.start.since(job.event.release).max(0));
         if let Some(promised) = job.event.record.promised {
             sums.promises += 1;
-            sums.promises_kept += usize::from(visit.start <= promised);
+            sums.promises_kept += usize::from(visit.start.since(promised) < MINUTE);
         }
     }
 

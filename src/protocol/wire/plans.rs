@@ -16,6 +16,7 @@ use crate::model::{TaskIx, UnitIx};
 use crate::protocol::{Sample, Trace, View};
 use crate::travel::Travel;
 
+/// It says all about a tour whose jobs have one stop each, as those of every shift that can be served do.
 type Tour = (UnitIx, Vec<TaskIx>);
 
 #[derive(Serialize, Deserialize)]

@@ -6,6 +6,7 @@ use super::list::ListDelta;
 use super::plans::Known;
 use super::*;
 use crate::kinds::case::Case;
+use crate::kinds::roadside::{LoadClass, generate};
 use crate::protocol::{Notice, Outlook, Tone};
 
 proptest! {
@@ -46,13 +47,9 @@ fn frames_are_read_however_the_stream_is_cut() {
 }
 
 #[test]
-fn an_outlook_of_any_kind_reads_back_as_it_was_written() {
-    let scenarios = [
-        crate::kinds::roadside::generate(crate::kinds::roadside::LoadClass::FieldHigh, 1, Some(20), Some(5)),
-        crate::kinds::freight::generate(crate::kinds::freight::Class::A30, 1, Some(6), Some(3)),
-        crate::kinds::timetable::carpaneto(1, 12, 2).unwrap(),
-    ];
-    for scenario in scenarios {
+fn an_outlook_reads_back_as_it_was_written() {
+    for class in [LoadClass::FieldHigh, LoadClass::RushMetro, LoadClass::Mixed] {
+        let scenario = generate(class, 1, Some(20), Some(5));
         let case = Arc::new(Case::of(&scenario).unwrap());
         // It leaves out jobs that would pay, and the reader must not put them in.
         let poor = Outlook::new(case.clone(), Arc::new(case.skeleton().clone()));

@@ -153,7 +153,7 @@ fn a_seat_does_no_more_than_its_role_allows_and_ends_with_its_token() {
     assert!(viewer.view_when(|_| true).people.is_empty());
 
     let mut owner = served.dial(served.address, TOKEN);
-    assert_eq!(owner.view_when(|view| view.people.len() == 2).seat.name.len(), "seat 0A1B".len());
+    assert_eq!(owner.view_when(|view| view.people.len() == 2).seat.name.len(), "0A1B console".len());
     owner.line_when(|line| *line == Line::Up);
     let open = Request::Open(Source::File(fixture("two-vans.json")));
     for request in [Request::Confirmed(Box::new(open.clone())), open, Request::OpenRoads(RoadChoice::new("x".into()))] {

@@ -88,7 +88,7 @@ pub async fn join(client: Client, query: RawQuery) -> Result<Response, Failure> 
 fn presence_of(caller: &Caller, tag: &str) -> Presence {
     let Some(account) = &caller.account else {
         let tag: String = tag.chars().filter(char::is_ascii_alphanumeric).take(MAX_TAG_LENGTH).collect();
-        return Presence { name: format!("seat {tag}"), rights: Rights::Manage, selected: None };
+        return Presence { name: format!("{tag} console"), rights: Rights::Manage, selected: None };
     };
     let rights = if account.person.role == PersonRole::Dispatcher { Rights::Dispatch } else { Rights::Read };
     Presence { name: account.person.name.clone(), rights, selected: None }

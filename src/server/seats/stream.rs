@@ -13,7 +13,7 @@ use crate::protocol::{Outlet, Presence, Reply, SeatCall, SeatId, View};
 use crate::server::client::Client;
 
 /// Positions and the optimizer's progress are gathered for this long. Commands and answers go at once.
-const GATHER: Duration = Duration::from_millis(250);
+const GATHER: Duration = Duration::from_millis(400);
 const SIGN_OF_LIFE: Duration = Duration::from_secs(1);
 /// The forecast is large, and made anew with every command.
 const FORECAST_EVERY: Duration = Duration::from_secs(3);
