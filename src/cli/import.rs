@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use super::output::{check_target, deliver, tell, warn};
 use super::{Failure, InputArguments, solve};
 use crate::formats::sheets::{
-    self, ColumnChoice, Content, DateOrder, ImportError, ImportOptions, SkillSeparator, Table,
+    self, ColumnChoice, Content, DateOrder, ImportError, ImportOptions, ReadRoster, SkillSeparator, Table,
 };
 use crate::formats::{scenario_to_json, to_json};
 
-const TABLE_ARGUMENTS: [&str; 11] = [
+const TABLE_ARGUMENTS: [&str; 12] = [
     "events",
     "units",
     "contractors",
+    "roster",
     "now",
     "time_zone",
     "date_order",
@@ -37,6 +38,9 @@ pub struct Arguments {
     /// The contractors
     #[arg(long, value_name = "TABLE")]
     contractors: Option<PathBuf>,
+    /// The weekly roster of those units
+    #[arg(long, value_name = "TABLE", requires = "units")]
+    roster: Option<PathBuf>,
     /// The instant of the snapshot [default: the first call]
     #[arg(long, value_name = "INSTANT")]
     now: Option<String>,
@@ -84,7 +88,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let tables: Vec<&Table> = tables.iter().collect();
     sheets::check_choices(&arguments.column, &tables).map_err(|error| Failure::Usage(error.to_string()))?;
     let imported = options(arguments).and_then(|options| sheets::import(&tables, &options));
-    let imported = imported.map_err(|error| Failure::Usage(error.to_string()))?;
+    let mut imported = imported.map_err(|error| Failure::Usage(error.to_string()))?;
+    if let Some(path) = &arguments.roster {
+        check_target(arguments.out.as_deref(), path)?;
+        let ReadRoster { duties, notes } = ReadRoster::of_file(path, &imported.scenario)?;
+        imported.notes.extend(notes.iter().map(|note| format!("{}: {note}", path.display())));
+        let office = &mut imported.scenario.office;
+        office.roster = duties;
+        office.time_zone = office.time_zone.take().or(arguments.time_zone.clone());
+    }
     for note in &imported.notes {
         tell(format_args!("note: {note}"));
     }

@@ -116,8 +116,8 @@ enum Failure {
 pub fn main() -> ExitCode {
     let started = Instant::now();
     let arguments = Arguments::parse();
-    // An office keeps its log in a file.
-    if !matches!(arguments.command, None | Some(Command::Serve(_))) {
+    // An office keeps its log in a file. The consoles of its benchmark would only report each kill.
+    if !matches!(arguments.command, None | Some(Command::Serve(_) | Command::BenchOffice(_))) {
         log::start_on_standard_error();
     }
     let result = match arguments.command {

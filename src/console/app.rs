@@ -8,6 +8,7 @@ use std::time::Duration;
 use crossbeam_channel::TryRecvError;
 use egui::{CentralPanel, Context, Ui, ViewportCommand};
 
+use self::line::Closing;
 use super::Launch;
 use super::action::{self, Action};
 use super::focus::{Focus, Intent, Scene, Selection, Tab};
@@ -27,6 +28,7 @@ pub struct Console {
     /// The office that the console was started on, if it has none of its own.
     first_url: Option<String>,
     has_asked_to_join: bool,
+    closing: Closing,
     network: Option<Box<dyn Network>>,
     seating: Option<SeatingDialog>,
     /// It waits for the view that says that the shift is shared.
@@ -52,6 +54,7 @@ impl Console {
             own_office: None,
             first_url: launch.joins.take(),
             has_asked_to_join: false,
+            closing: Closing::NotAsked,
             network: launch.network.take(),
             seating: None,
             after_sharing: None,
@@ -96,7 +99,7 @@ impl Console {
             CentralPanel::default().show(ui, |ui| ui.centered_and_justified(|ui| ui.label(text)));
         }
         // A dialog under a question would take the keys that are meant for the question.
-        let shows_dialog = self.question.is_none() && self.seating.is_none();
+        let shows_dialog = !self.is_asking();
         let is_shared = self.view.as_ref().is_some_and(|view| view.listening_on.is_some());
         let awaited = self.after_sharing.take_if(|_| is_shared);
         self.with_scene(&context, |panels, scene| {
@@ -108,6 +111,7 @@ impl Console {
         });
         self.ask(&context);
         self.show_seating(&context);
+        self.ask_before_closing(&context);
         self.tell_what_is_looked_at();
     }
 
@@ -128,6 +132,10 @@ impl Console {
         }
     }
 
+    fn is_asking(&self) -> bool {
+        self.question.is_some() || self.seating.is_some() || self.closing == Closing::Asking
+    }
+
     fn send(&mut self, request: Request) {
         match self.connection.send(request) {
             Ok(()) => {}
@@ -138,7 +146,7 @@ impl Console {
 
     fn ask(&mut self, context: &Context) {
         let Some(confirmation) = self.question.take() else { return };
-        match question::show(context, &confirmation) {
+        match question::show(context, &confirmation.title, &confirmation.text, &confirmation.label) {
             None => self.question = Some(confirmation),
             Some(Answer::Yes) => self.send(confirmation.request),
             Some(Answer::No) => {}
@@ -146,11 +154,7 @@ impl Console {
     }
 
     fn read_keys(&mut self, context: &Context) {
-        if self.question.is_some()
-            || self.seating.is_some()
-            || self.panels.is_covered()
-            || egui::Popup::is_any_open(context)
-        {
+        if self.is_asking() || self.panels.is_covered() || egui::Popup::is_any_open(context) {
             return;
         }
         let actions = action::pressed(context);

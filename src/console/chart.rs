@@ -41,19 +41,24 @@ pub fn round_marks(GridInput { bounds: (low, high), .. }: GridInput, count: f64)
         .collect()
 }
 
-pub fn plot(name: &str, grid: Color32, x_unit: &'static str) -> Plot<'static> {
-    let plot = Plot::new(name)
+/// One that the mouse neither pans nor zooms.
+pub fn fixed_plot(name: &str, grid: Color32) -> Plot<'static> {
+    Plot::new(name)
         .allow_drag(false)
         .allow_scroll(false)
         .allow_zoom(false)
         .allow_boxed_zoom(false)
         .allow_axis_zoom_drag(false)
-        .include_x(0.0);
-    plot.link_cursor(Id::unique("solver time"), [true, false])
+        .grid_color(grid)
+}
+
+pub fn plot(name: &str, grid: Color32, x_unit: &'static str) -> Plot<'static> {
+    fixed_plot(name, grid)
+        .include_x(0.0)
+        .link_cursor(Id::unique("solver time"), [true, false])
         .x_axis_formatter(move |mark, _| format!("{}{x_unit}", (mark.value * 1e3).round() / 1e3))
         .y_axis_min_width(44.0)
         .x_grid_spacer(|input| round_marks(input, 6.0))
-        .grid_color(grid)
 }
 
 /// Several traces get no legend, which would hide their curves: the table beside them has their colours.

@@ -56,3 +56,15 @@ fn exported_tours_are_imported_again_with_their_skills_whole() {
         assert!(folder.read("tours.csv").contains(",\"Panne;'=1+1;\","));
     }
 }
+
+#[test]
+fn a_roster_comes_with_its_units_and_their_time_zone() {
+    let folder = with_calls("id,lat,lon,release\n1,49.5,8.48,2026-01-13 08:00\n");
+    folder.write("roster.csv", "unit,days,from,until\nvan,Sat-Sun,22:00,6\n");
+    let office = &folder.json(&format!("{IMPORT} --roster roster.csv"))["office"];
+    assert_eq!(office["time_zone"], "Europe/Berlin");
+    assert_eq!(
+        office["roster"],
+        json!([{"unit": "van", "days": ["sat", "sun"], "from": "22:00:00", "until": "06:00:00"}])
+    );
+}

@@ -78,9 +78,6 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     field.join().ok();
     let records: Vec<SeatRecord> = seats.into_iter().filter_map(|seat| seat.join().ok()).collect();
 
-    // The consoles' lines close a moment later, and would warn of an office that went first.
-    std::thread::sleep(Duration::from_millis(300));
-
     let mut rows = outcome?;
     rows.extend(traffic.ledger.totals());
     if arguments.kills == 0 {

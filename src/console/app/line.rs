@@ -1,15 +1,47 @@
 //! The console's line to its office: what it says when that drops, and the change to another office.
 
-use egui::{Context, Frame, Panel, RichText, Ui};
+use egui::{Context, Frame, Panel, RichText, Ui, ViewportCommand};
 
 use super::Console;
 use crate::console::action::Action;
 use crate::console::focus::Intent;
+use crate::console::question::{self, Answer};
 use crate::console::seating::{SeatingDialog, Settled};
 use crate::console::theme::Palette;
-use crate::protocol::{Connection, Line, LinkError, Request, Theme};
+use crate::protocol::{Connection, Line, LinkError, Request, Rights, Theme};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Closing {
+    NotAsked,
+    Asking,
+    Confirmed,
+}
 
 impl Console {
+    /// The office closes with the window that it runs in.
+    pub(super) fn ask_before_closing(&mut self, context: &Context) {
+        let has_guests =
+            self.view.as_ref().is_some_and(|view| view.seat.rights == Rights::Host && !view.colleagues.is_empty());
+        if has_guests && self.closing != Closing::Confirmed && context.input(|input| input.viewport().close_requested())
+        {
+            context.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.closing = Closing::Asking;
+        }
+        if self.closing != Closing::Asking {
+            return;
+        }
+        let text =
+            "Colleagues are working on this shift. It stays saved, but they cannot go on until it is served again.";
+        match question::show(context, "Close the office?", text, "Close it for everybody") {
+            Some(Answer::Yes) => {
+                self.closing = Closing::Confirmed;
+                context.send_viewport_cmd(ViewportCommand::Close);
+            }
+            Some(Answer::No) => self.closing = Closing::NotAsked,
+            None => {}
+        }
+    }
+
     /// `None` while all is well.
     fn trouble(&self) -> Option<String> {
         if self.is_disconnected {

@@ -1,9 +1,9 @@
 //! A report's six charts. Each has a bar for each step of the period, and says the whole period's figure in words.
 
 use egui::{Color32, Label, RichText, Ui};
-use egui_plot::{Bar, BarChart, GridInput, GridMark, Plot};
+use egui_plot::{Bar, BarChart, GridInput, GridMark};
 
-use crate::console::chart::round_marks;
+use crate::console::chart::{fixed_plot, round_marks};
 use crate::console::theme::Palette;
 use crate::protocol::{Grain, PeriodReport, Sums};
 
@@ -138,13 +138,8 @@ impl Chart {
         let names = step_names(report);
         let bars = self.bars(report, &names);
         let count = names.len() as f64;
-        let plot = Plot::new(self.title)
+        let plot = fixed_plot(self.title, palette.line)
             .height(height.max(60.0))
-            .allow_drag(false)
-            .allow_scroll(false)
-            .allow_zoom(false)
-            .allow_boxed_zoom(false)
-            .allow_axis_zoom_drag(false)
             .show_x(false)
             .show_y(false)
             .include_y(0.0)
@@ -152,7 +147,6 @@ impl Chart {
             .include_x(-0.5)
             .include_x(count - 0.5)
             .y_axis_min_width(34.0)
-            .grid_color(palette.line)
             .y_grid_spacer(|input| whole_marks(input, 4.0))
             .x_grid_spacer(|input| whole_marks(input, MARKS))
             .x_axis_formatter(move |mark, _| {

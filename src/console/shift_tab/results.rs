@@ -103,14 +103,8 @@ fn summary(ui: &mut Ui, scene: &Scene, day: &ReplayedDay) {
 /// Its x is in hours from the midnight before the day began.
 fn plot_over_the_day(scene: &Scene, day: &ReplayedDay, curve: Curve) -> Plot<'static> {
     let midnight = day.began.midnight();
-    Plot::new("replays over the day")
-        .allow_drag(false)
-        .allow_scroll(false)
-        .allow_zoom(false)
-        .allow_boxed_zoom(false)
-        .allow_axis_zoom_drag(false)
+    crate::console::chart::fixed_plot("replays over the day", scene.palette.line)
         .show_x(false)
-        .grid_color(scene.palette.line)
         .include_y(0.0)
         .y_axis_min_width(56.0)
         .x_grid_spacer(hour_marks)

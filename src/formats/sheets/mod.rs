@@ -35,7 +35,8 @@ pub use history::HistoryTable;
 pub use import::import;
 pub use mapping::{ColumnChoice, check_choices};
 pub use options::ImportOptions;
+pub use roster::ReadRoster;
 pub use skills::SkillSeparator;
 pub use table::Table;
 #[cfg(feature = "console")]
-pub use {columns::Field, import::Import, roster::ReadRoster};
+pub use {columns::Field, import::Import};

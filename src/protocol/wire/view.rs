@@ -145,6 +145,11 @@ fn base_for_a_replay<'a>(old: Option<&'a View>, present: &'a State) -> &'a State
     old.and_then(|old| old.replay.as_ref()).map_or(present, |replay| &replay.state)
 }
 
+/// JSON has no infinity.
+fn finite_prices(view: &View) -> Option<Arc<[Cost]>> {
+    view.dual_prices.clone().filter(|prices| prices.iter().all(|price| price.is_finite()))
+}
+
 fn is_same_study(one: &Study, other: &Study) -> bool {
     is_identical(&one.replayed, &other.replayed)
         && one.runs.len() == other.runs.len()
@@ -169,7 +174,7 @@ impl ViewDelta {
             flags: ListDelta::between(list_of(old, |old| &old.flags), &new.flags),
             changed: ListDelta::between(list_of(old, |old| &old.changed), &new.changed),
             moves: ListDelta::between(list_of(old, |old| &old.moves), &new.moves),
-            dual_prices: ValueDelta::between(old.map(|old| &old.dual_prices), &new.dual_prices, is_identical),
+            dual_prices: ValueDelta::between(old.map(finite_prices).as_ref(), &finite_prices(new), is_identical),
             override_prices: ListDelta::between(list_of(old, |old| &old.override_prices), &new.override_prices),
             found: ValueDelta::between(old.map(|old| &old.found), &new.found, Arc::ptr_eq),
             log: ListDelta::between_shared(list_of(old, |old| &old.log), &new.log),

@@ -89,6 +89,9 @@ impl<'a> Reader<'a> {
         if duties.is_empty() {
             return Err(InputError::new(self.file, "it has no duties"));
         }
+        if duties.len() > MAX_ROWS {
+            return Err(InputError::new(self.file, format_args!("it has more than the limit of {MAX_ROWS} duties")));
+        }
         let mut notes = sheet.notes.clone();
         let hidden = rows.iter().filter(|row| row.is_hidden).count();
         if hidden > 0 {
