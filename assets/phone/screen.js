@@ -142,7 +142,7 @@ function placeName(label, { lat, lon }) {
 
 function details(job, title) {
   const isAhead = ['accepted', 'en_route'].includes(job.status);
-  const due = job.promised ? `promised ${clock(job.promised)}` : `due ${clock(job.deadline)}`;
+  const due = `due ${clock(job.deadline)}` + (job.promised ? `, promised ${clock(job.promised)}` : '');
   return [
     line('faint', title, job.id, isAhead && due, isAhead && job.eta && `there ${clock(job.eta)}`),
     element('h2', '', placeName(job.label, job.position)),

@@ -192,6 +192,9 @@ impl Console {
                 if notice.tone == Tone::Error {
                     context.request_repaint_after(LOOK_AGAIN_AFTER_ERROR);
                 }
+                if let Some(Dialog::Report(dialog)) = &mut self.panels.dialog {
+                    dialog.notice = Some(Notice::clone(&notice));
+                }
                 self.panels.notices.post(*notice);
             }
             Reply::Confirm(confirmation) => {

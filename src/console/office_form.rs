@@ -35,9 +35,10 @@ pub struct OfficeForm {
     error: Option<FormError>,
 }
 
-pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, name: String) {
+pub fn text_field(ui: &mut Ui, text: &mut String, width: f32, name: String) -> egui::Response {
     let field = ui.add(TextEdit::singleline(text).min_size(vec2(width, 0.0)).desired_width(width));
     field.widget_info(|| egui::WidgetInfo::labeled(egui::Role::TextInput, true, &name));
+    field
 }
 
 impl ProblemRow {

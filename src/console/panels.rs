@@ -29,7 +29,7 @@ use super::solver_tab::SolverTab;
 use super::timeline::Timeline;
 use super::times::TimesDialog;
 use super::welcome::Welcome;
-use super::{Launch, chart, drag, forecast_tab, help, published, records, top_bar, words};
+use super::{Launch, chart, drag, forecast_tab, help, intake, published, records, top_bar, words};
 use crate::formats::TourFormat;
 use crate::model::Place;
 use crate::protocol::{Export, Notice, Request, Rights, Tone, View};
@@ -69,6 +69,15 @@ pub struct Panels {
     is_briefing: bool,
     /// Where the lists end and the map begins.
     map_left: f32,
+}
+
+/// A dialog that is opened for the second time would lie over its own drop-down lists.
+fn raise_open_menus(context: &Context) {
+    for layer in context.memory(|memory| memory.areas().visible_layer_ids()) {
+        if egui::Popup::is_id_open(context, layer.id) {
+            context.move_to_top(layer);
+        }
+    }
 }
 
 impl Panels {
@@ -180,7 +189,8 @@ impl Panels {
         }
         let centre = self.centre(ui, scene);
         self.map_left = centre.left();
-        self.notices.show(ui.ctx(), centre, scene);
+        let covered_up_to = if matches!(self.dialog, Some(Dialog::Call(_))) { intake::RIGHT_EDGE } else { 0.0 };
+        self.notices.show(ui.ctx(), centre.with_min_x(centre.left().max(covered_up_to)), scene);
         self.welcome.show(ui.ctx(), centre, scene);
         drag::finish_frame(ui, scene);
     }
@@ -225,6 +235,7 @@ impl Panels {
             Some(Dialog::Help) => help::show(context, scene),
             None => true,
         };
+        raise_open_menus(context);
         // What has been typed into a form is kept until the office can take it.
         let is_command = |intent: &Intent| matches!(intent, Intent::Send(request) if request.is_command());
         let is_held_up = !scene.has_line && scene.intents[earlier_intents..].iter().any(is_command);

@@ -104,11 +104,12 @@ impl PeopleDialog {
         ui.weak(rights_in_words(self.role));
         ui.horizontal(|ui| {
             ui.label("Name");
-            text_field(ui, &mut self.name, 200.0, "Name of the person".to_owned());
+            let field = text_field(ui, &mut self.name, 200.0, "Name of the person".to_owned());
+            let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
             ui.add_enabled_ui(self.role.is_in_the_field(), |ui| self.id_menu(ui, ids));
             let name = self.name.trim().to_owned();
             let is_complete = !name.is_empty() && self.speaks_for.is_some() == self.role.is_in_the_field();
-            if ui.add_enabled(is_complete, Button::new("Add this person")).clicked() {
+            if ui.add_enabled(is_complete, Button::new("Add this person")).clicked() || (is_entered && is_complete) {
                 scene.send(Request::AddPerson(Person { name, role: self.role, speaks_for: self.speaks_for.clone() }));
             }
         });

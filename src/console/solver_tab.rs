@@ -10,6 +10,8 @@ use super::focus::Scene;
 use crate::kinds::solving::Method;
 use crate::protocol::Request;
 
+const WIDTH_OF_ALL_BUTTONS: f32 = 590.0;
+
 pub struct SolverTab {
     methods: Vec<Method>,
     shows_comparison: bool,
@@ -29,7 +31,11 @@ impl Default for SolverTab {
 
 impl SolverTab {
     pub fn toolbar(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        [Action::ExportCurves, Action::ExportChart].into_iter().for_each(|action| action.button(ui, scene));
+        // The Optimizer menu has it too.
+        if ui.available_width() >= WIDTH_OF_ALL_BUTTONS {
+            Action::ExportCurves.button(ui, scene);
+        }
+        Action::ExportChart.button(ui, scene);
         let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         MenuButton::new("Compare methods").config(config).ui(ui, |ui| self.chooser(ui, scene));
         ui.separator();

@@ -233,13 +233,16 @@ impl State {
                 let terms = patch.applied_to("The rates", &self.scenario.terms())?;
                 let erased_after = self.scenario.office.erase_after_days;
                 self.scenario.set_terms(terms);
+                match self.scenario.office.erase_after_days {
+                    days if days == erased_after => {}
+                    Some(days) => return Ok(format!("Erase old details after {days} days")),
+                    None => return Ok("Keep old details".to_owned()),
+                }
                 let is_about_the_office = |field: &str| field.starts_with("/office") || field == "/rush_hours";
                 let subject = if patch.fields().all(|field| field.starts_with("/office/waiting_places")) {
                     "the waiting places"
                 } else if patch.fields().all(|field| field.starts_with("/office/roster")) {
                     "the roster"
-                } else if self.scenario.office.erase_after_days != erased_after {
-                    "when old details are erased"
                 } else if patch.fields().all(is_about_the_office) {
                     "the office's settings"
                 } else {

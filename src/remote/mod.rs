@@ -36,6 +36,8 @@ pub enum LineError {
     NotAnOffice,
     #[error("{0}")]
     Unreachable(String),
+    #[error("no office is listening at that address and port")]
+    NobodyThere,
     #[error("the office has fallen silent")]
     Silent,
     #[error("the office has ended the connection")]
@@ -61,7 +63,10 @@ impl From<reqwest::Error> for LineError {
         while let Some(deeper) = cause.source() {
             cause = deeper;
         }
-        Self::Unreachable(cause.to_string())
+        match cause.downcast_ref::<std::io::Error>().map(std::io::Error::kind) {
+            Some(std::io::ErrorKind::ConnectionRefused) => Self::NobodyThere,
+            _ => Self::Unreachable(cause.to_string()),
+        }
     }
 }
 

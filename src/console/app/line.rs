@@ -5,6 +5,7 @@ use egui::{Context, Frame, Panel, RichText, Ui, ViewportCommand};
 use super::Console;
 use crate::console::action::Action;
 use crate::console::focus::Intent;
+use crate::console::panels::Dialog;
 use crate::console::question::{self, Answer};
 use crate::console::seating::{SeatingDialog, Settled};
 use crate::console::theme::Palette;
@@ -71,8 +72,8 @@ impl Console {
             ui.horizontal_wrapped(|ui| {
                 ui.label(RichText::new(text).size(16.0).color(palette.on_colour));
                 if let Line::Refused(cause) = &line {
-                    let is_first_attempt = self.view.is_none() && !std::mem::replace(&mut self.has_asked_to_join, true);
-                    if ui.button("Join again…").clicked() || is_first_attempt {
+                    let is_news = !std::mem::replace(&mut self.has_asked_to_join, true);
+                    if ui.button("Join again…").clicked() || is_news {
                         self.seating = Some(SeatingDialog::join(&self.office_url(), Some(cause.clone())));
                     }
                 }
@@ -124,7 +125,10 @@ impl Console {
         self.is_disconnected = false;
         self.prices_are_wanted = false;
         self.told_selection = None;
-        self.panels.dialog = None;
+        self.has_asked_to_join = false;
+        // A call that is being taken down outlasts a token that has to be replaced.
+        let is_rejoining = matches!(left.line(), Line::Refused(_));
+        self.panels.dialog.take_if(|dialog| !(is_rejoining && matches!(dialog, Dialog::Call(_))));
         self.panels.welcome.is_open = false;
         self.panels.notices.dismiss();
         // Every request is answered with a view.

@@ -58,7 +58,7 @@ pub fn why(outlook: &Outlook, task: TaskIx, alternatives: &[Alternative]) -> Str
     let extra_cost = offer.in_all();
     let reason = if planned.commitment != Commitment::Suggested {
         let cost = words::signed_with_later(offer.extra_cost, offer.later_cost);
-        format!("Your choice. Moving {} to {other} would cost {cost}.", wording.moved)
+        format!("That is decided. Moving {} to {other} would cost {cost}.", wording.moved)
     } else if let Some(reason) = for_later_calls(outlook, task, alternatives) {
         return reason;
     } else if extra_cost >= -NEGLIGIBLE && outlook.case.lookahead.is_some() {

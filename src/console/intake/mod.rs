@@ -23,6 +23,8 @@ use crate::model::Place;
 use crate::protocol::{Gesture, Job};
 
 const WIDTH: f32 = 410.0;
+/// Of the form while it is being filled in, with its margins.
+pub const RIGHT_EDGE: f32 = WIDTH + 24.0;
 const NAME_WIDTH: f32 = 78.0;
 const ABOVE_THE_TOW: [&[&str]; 3] = [&["Caller", "Phone"], &["Vehicle", "Plate"], &["Notes"]];
 const BELOW_THE_TOW: [&[&str]; 5] =
@@ -153,7 +155,11 @@ impl CallForm {
     }
 
     fn show_fields(&mut self, ui: &mut Ui, scene: &mut Scene) -> bool {
-        ui.heading(format!("{} {}", if self.is_new { "New call" } else { "Call" }, self.seen.id));
+        ui.heading(if self.is_new {
+            format!("New call {}", self.new_id(scene))
+        } else {
+            format!("Call {}", self.seen.id)
+        });
         let mut saves = ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Enter));
         let height = ui.ctx().content_rect().height() - 170.0;
         ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
@@ -276,14 +282,16 @@ impl CallForm {
             self.stage = Stage::Saving(call.id);
             return self.seen.is_unlocated && !call.is_unlocated;
         }
-        // Another call may have taken the id while the form was open.
-        let state = &scene.view.stage.state;
-        if state.job(&call.id).is_ok() {
-            call.id = free_id(state);
-        }
+        call.id = self.new_id(scene);
         self.stage = Stage::Saving(call.id.clone());
         scene.make(Gesture::AddEvent(Arc::new(call)));
         true
+    }
+
+    /// Another call may have taken the first while the form was open.
+    fn new_id(&self, scene: &Scene) -> String {
+        let state = &scene.view.stage.state;
+        if state.job(&self.seen.id).is_ok() { free_id(state) } else { self.seen.id.clone() }
     }
 
     fn field_of(&self, error: &FormError) -> Id {

@@ -9,9 +9,16 @@ use crate::kinds::scenario::Event;
 use crate::model::Instant;
 use crate::protocol::{Gesture, Job, Quote};
 
+/// The proposal follows the optimizer for no longer than this.
+const SETTLING_SECONDS: f64 = 2.0;
+
 #[derive(Default)]
 pub struct Promise {
-    /// It follows the plan until the dispatcher types a time of their own.
+    /// When it was first drawn, on the window's clock.
+    opened_at: Option<f64>,
+    /// The time stays once it may have been read out, whatever the plan does then.
+    held: Option<Instant>,
+    /// A time of the dispatcher's own.
     typed: Option<String>,
     is_unreadable: bool,
 }
@@ -48,7 +55,9 @@ fn margin_in_words(scene: &Scene, quote: Quote) -> String {
 impl Promise {
     /// Returns whether it stays open.
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, job: &Job) -> bool {
-        let (proposed, basis) = proposal(scene, job);
+        let (current, basis) = proposal(scene, job);
+        self.hold_once_settled(ui, scene, job, current);
+        let proposed = self.held.or(current);
         let proposed_text = proposed.map(|time| words::clock(scene.clock, time)).unwrap_or_default();
         ui.heading(format!("{} is saved", job.id()));
         let advice = match proposed {
@@ -78,6 +87,11 @@ impl Promise {
             is_confirmed |= ui.button("Record (Enter)").clicked();
             is_skipped = ui.button("No promise (Esc)").clicked();
         });
+        if let Some(time) = current.filter(|_| current != proposed) {
+            let remark =
+                format!("The plan has changed since, and would now promise {}.", words::clock(scene.clock, time));
+            ui.colored_label(scene.palette.warning, remark);
+        }
         if self.is_unreadable {
             ui.colored_label(
                 scene.palette.late,
@@ -88,6 +102,15 @@ impl Promise {
             return !self.record(scene, job, text.trim());
         }
         !is_skipped
+    }
+
+    fn hold_once_settled(&mut self, ui: &Ui, scene: &Scene, job: &Job, current: Option<Instant>) {
+        let now = ui.input(|input| input.time);
+        let has_waited = now - *self.opened_at.get_or_insert(now) >= SETTLING_SECONDS;
+        let is_solved = !scene.view.is_solving && scene.view.outlook().case.ground.task(job.id()).is_some();
+        if has_waited || is_solved {
+            self.held = self.held.or(current);
+        }
     }
 
     /// Returns whether the text was good.

@@ -5,7 +5,7 @@ mod tables;
 
 use std::sync::Arc;
 
-use egui::{Button, Context, Id, Key, Modal, ScrollArea, Ui};
+use egui::{Button, Context, Id, Key, Label, Modal, RichText, ScrollArea, Ui};
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
 
@@ -13,7 +13,7 @@ use super::dialogs::{FileDialog, Purpose};
 use super::focus::Scene;
 use super::office_form::text_field;
 use crate::formats::TableFormat;
-use crate::protocol::{Export, Period, PeriodReport, Request};
+use crate::protocol::{Export, Notice, Period, PeriodReport, Request, Tone};
 
 pub struct ReportDialog {
     first_day: String,
@@ -24,6 +24,8 @@ pub struct ReportDialog {
     /// `None` until it has answered.
     report: Option<Result<Arc<PeriodReport>, String>>,
     export: Option<(FileDialog, Purpose)>,
+    /// What came of an export. The dialog hides the usual place for it.
+    pub notice: Option<Notice>,
 }
 
 fn zone(scene: &Scene) -> TimeZone {
@@ -54,6 +56,7 @@ impl ReportDialog {
             period: Period::default(),
             report: None,
             export: None,
+            notice: None,
         };
         dialog.ask(scene);
         dialog
@@ -146,6 +149,10 @@ impl ReportDialog {
                     let purpose = Purpose::Save(Export::EndedJobs(self.period, format));
                     self.export = Some((FileDialog::new(ui.ctx(), purpose.kind()), purpose));
                 }
+            }
+            if let Some(notice) = &self.notice {
+                let colour = if notice.tone == Tone::Done { scene.palette.good } else { scene.palette.late };
+                ui.add(Label::new(RichText::new(&notice.text).color(colour)).truncate());
             }
             closes
         });

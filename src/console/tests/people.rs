@@ -24,6 +24,12 @@ fn a_driver_gets_a_code_once_and_revoking_takes_two_clicks() {
     assert!(!bench.has_text("token="));
 
     bench.harness.run_steps(5);
+    let menu = bench.harness.get_by_role_and_label(egui::Role::ComboBox, "for").rect().center();
+    bench.click_at(menu, PointerButton::Primary);
+    let entry = bench.harness.get_all_by_role_and_label(egui::Role::Button, "north").last().unwrap().rect().center();
+    bench.click_at(entry, PointerButton::Primary);
+    assert_eq!(bench.harness.get_by_role_and_label(egui::Role::ComboBox, "for").value().as_deref(), Some("north"));
+
     bench.click("Revoke night driver");
     assert_eq!(bench.view().people[0].speaks_for.as_deref(), Some("south"));
     bench.click("Yes, revoke night driver");

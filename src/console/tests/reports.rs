@@ -33,6 +33,6 @@ fn erasing_is_off_until_it_is_asked_for() {
     bench.harness.run_steps(5);
     bench.click("Erase them after");
     bench.click("OK");
-    bench.logs("Change when old details are erased");
+    bench.logs("Erase old details after 90 days");
     assert_eq!(bench.view().scenario().office.erase_after_days, Some(90));
 }

@@ -25,7 +25,8 @@ impl Network for Dialler {
 impl Bench {
     fn joined(served: &Served, address: std::net::SocketAddr, role: PersonRole) -> Self {
         let connection = served.dial(address, &served.token_for("late shift", role)).connection;
-        let launch = Launch { tile_url: Some(String::new()), ..Launch::default() };
+        let network: Box<dyn Network> = Box::new(Dialler(served.folder.path().join("console")));
+        let launch = Launch { tile_url: Some(String::new()), network: Some(network), ..Launch::default() };
         Self::on(connection, launch, None, Arc::default(), Arc::new(tempfile::tempdir().unwrap()))
     }
 
@@ -132,4 +133,37 @@ fn a_zone_narrows_lists_and_suggestions_while_the_plan_is_for_all() {
     bench.logs("Accept crash for north");
     bench.click("Show all");
     bench.sees("Accept south → battery");
+}
+
+#[test]
+fn the_time_that_was_read_out_is_recorded_although_a_colleague_changes_the_plan() {
+    let served = Served::two_vans();
+    let mut bench = Bench::joined(&served, served.address, PersonRole::Dispatcher);
+    bench.key(Key::N);
+    bench.types("49.52, 8.5");
+    bench.press(Modifiers::COMMAND, Key::Enter);
+    bench.sees("Help by");
+    bench.harness.run_steps(60);
+    let told = bench.harness.get_by_role_and_label(egui::Role::TextInput, "Told the caller").value().unwrap();
+    for gesture in [Gesture::LogOff("north".to_owned()), Gesture::RemoveContractor("garage".to_owned())] {
+        served.host.ask(Request::Do(gesture));
+    }
+    bench.sees("The plan has changed since");
+    bench.key(Key::Enter);
+    bench.logs(&format!("Promise E4 for {told}"));
+}
+
+#[test]
+fn a_call_that_is_being_typed_outlasts_a_new_token() {
+    let served = Served::two_vans();
+    let mut bench = Bench::joined(&served, served.address, PersonRole::Dispatcher);
+    bench.key(Key::N);
+    bench.types("49.52, 8.5");
+    served.host.send(Request::RemovePerson("late shift".to_owned()));
+    bench.sees("Join an office");
+    bench.harness.run_steps(5);
+    bench.enter(&served.token_for("late shift", PersonRole::Dispatcher));
+    bench.until("the line", |bench| bench.has_text("New call E4") && !bench.has_text("No line"));
+    bench.press(Modifiers::COMMAND, Key::Enter);
+    bench.logs("Add E4");
 }

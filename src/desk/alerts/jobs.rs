@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Alert, Concern};
 use crate::desk::{Author, Job, Outlook, State};
-use crate::model::{Instant, JobStatus, Seconds, duration};
+use crate::model::{Instant, JobStatus, Override, Seconds, duration};
 
 const DEADLINE_NEAR: Seconds = 10 * 60;
 /// A promise is kept if help comes within this of it.
@@ -64,14 +64,23 @@ impl Watch<'_> {
     /// A call that has come in, or come back, and that nobody has been given.
     fn open(&self, job: &Job) -> Option<Alert> {
         let last = job.history.last().filter(|last| last.status == JobStatus::Open)?;
-        let (concern, text) = match job.lapsed_offer() {
-            Some(to) => (Concern::OfferLapsed, format!("is open again, since {to} has not answered")),
-            None if job.history.len() > 1 => (Concern::NewCall, "is open again".to_owned()),
+        let (concern, text) = match (job.lapsed_offer(), self.declined_by(job)) {
+            (Some(to), _) => (Concern::OfferLapsed, format!("is open again, since {to} has not answered")),
+            (_, Some(to)) => (Concern::Declined, format!("is open again, since {to} has declined it")),
+            _ if job.history.len() > 1 => (Concern::NewCall, "is open again".to_owned()),
             // It was in the file that the shift began with.
-            None if last.by == Author::Desk => return None,
-            None => (Concern::NewCall, format!("is new, since {}", last.at.clock())),
+            _ if last.by == Author::Desk => return None,
+            _ => (Concern::NewCall, format!("is new, since {}", last.at.clock())),
         };
         Some(Alert { since: Some(last.at), ..Alert::new(concern, job.id(), text) })
+    }
+
+    /// Whoever had it last, if they have turned it down from the field. A dispatcher who records that knows it.
+    fn declined_by<'a>(&self, job: &'a Job) -> Option<&'a str> {
+        let [.., before, last] = job.history.as_slice() else { return None };
+        let to = before.to.as_deref().filter(|_| matches!(last.by, Author::Remote(_) | Author::Feed))?;
+        let ban = Override::Forbid { event: job.id().to_owned(), to: to.to_owned() };
+        self.state.scenario.overrides.contains(&ban).then_some(to)
     }
 
     fn raised_priority(&self, job: &Job) -> Option<Alert> {

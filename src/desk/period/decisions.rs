@@ -1,4 +1,4 @@
-//! Counts commands by the kind of override that they added. One that was undone does not count.
+//! Counts the overrides that commands have added, by their kind. One that was undone does not count.
 
 use std::mem::discriminant;
 
@@ -10,7 +10,7 @@ use crate::model::{Instant, Override};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Decisions {
-    /// Fixed at the start of a unit's tour, as to accept a suggestion does.
+    /// Jobs fixed at the start of a unit's tour, as to accept a suggestion does.
     pub accepted: usize,
     /// Tied to a unit or given to a contractor.
     pub given: usize,
@@ -21,14 +21,34 @@ pub struct Decisions {
 }
 
 impl Decisions {
-    pub(super) fn count(&mut self, rule: &Override) {
-        match rule {
-            Override::Head { .. } => self.accepted += 1,
-            Override::Assign { .. } => self.given += 1,
-            Override::Forbid { .. } => self.rejected += 1,
-            Override::Follow { .. } => self.chained += 1,
-            Override::Lock { .. } => self.locked += 1,
+    /// What is left of a head or a lock when one of its jobs goes is no decision.
+    fn of(entry: &Entry) -> Self {
+        let mut counts = Self::default();
+        for change in &entry.changes {
+            let Change::Overrides { removed, added } = change else { continue };
+            for (_, rule) in added {
+                let is_alike =
+                    |old: &&Override| discriminant(*old) == discriminant(rule) && old.server() == rule.server();
+                let replaced = removed.iter().map(|(_, old)| old).find(is_alike);
+                let new_jobs = rule.events().iter().filter(|job| replaced.is_none_or(|old| !old.names(job))).count();
+                match rule {
+                    Override::Head { .. } => counts.accepted += new_jobs,
+                    Override::Assign { .. } => counts.given += 1,
+                    Override::Forbid { .. } => counts.rejected += 1,
+                    Override::Follow { .. } => counts.chained += 1,
+                    Override::Lock { .. } => counts.locked += usize::from(replaced.is_none() || new_jobs > 0),
+                }
+            }
         }
+        counts
+    }
+
+    pub(super) fn add(&mut self, other: Self) {
+        self.accepted += other.accepted;
+        self.given += other.given;
+        self.rejected += other.rejected;
+        self.chained += other.chained;
+        self.locked += other.locked;
     }
 
     pub fn overrides(&self) -> usize {
@@ -39,7 +59,7 @@ impl Decisions {
 pub struct Decision {
     pub at: Instant,
     pub author: Author,
-    pub rule: Override,
+    pub counts: Decisions,
 }
 
 /// The decisions that stand, and those that are undone. Each is under the entry that would reverse it.
@@ -54,25 +74,14 @@ impl DecisionBook {
         let number = entry.number;
         match entry.role {
             Role::Decision => {
-                let Some(rule) = new_rule(entry).cloned() else { return };
-                self.standing.insert(number, Decision { at: entry.clock, author: entry.author.clone(), rule });
+                let counts = Decisions::of(entry);
+                if counts != Decisions::default() {
+                    self.standing.insert(number, Decision { at: entry.clock, author: entry.author.clone(), counts });
+                }
             }
             Role::Undo { of } => self.undone.extend(self.standing.remove(&of).map(|decision| (number, decision))),
             Role::Redo { of } => self.standing.extend(self.undone.remove(&of).map(|decision| (number, decision))),
             _ => {}
         }
     }
-}
-
-/// What is left of a head or a lock when one of its jobs goes is not new.
-fn new_rule(entry: &Entry) -> Option<&Override> {
-    let (removed, added) = entry.changes.iter().find_map(|change| match change {
-        Change::Overrides { removed, added } => Some((removed, added)),
-        _ => None,
-    })?;
-    let is_rest_of = |rule: &Override, old: &Override| {
-        let is_alike = discriminant(rule) == discriminant(old) && rule.server() == old.server();
-        is_alike && rule.events().len() < old.events().len()
-    };
-    added.iter().map(|(_, rule)| rule).find(|rule| removed.iter().all(|(_, old)| !is_rest_of(rule, old)))
 }

@@ -135,10 +135,10 @@ impl Reckoning {
         for decision in std::mem::take(&mut self.decisions.standing).into_values() {
             let (from, until) = (decision.at, decision.at.plus(1));
             for tally in self.tallies_of(from, until) {
-                tally.sums.decisions.count(&decision.rule);
+                tally.sums.decisions.add(decision.counts);
             }
             if self.tallies[0].overlap(from, until) > 0 {
-                people.entry(decision.author.to_string()).or_default().count(&decision.rule);
+                people.entry(decision.author.to_string()).or_default().add(decision.counts);
             }
         }
         people

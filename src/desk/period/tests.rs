@@ -1,5 +1,5 @@
 use super::*;
-use crate::desk::{Author, Command, Desk, Entry, Gesture, Patch, Report, Stamp};
+use crate::desk::{Acceptance, Author, Command, Desk, Entry, Gesture, Patch, Report, Stamp};
 use crate::kinds::scenario::{Event, Scenario};
 use crate::model::JobStatus::{Done, EnRoute, OnScene, Open};
 
@@ -86,6 +86,25 @@ fn a_morning_adds_up_as_it_does_by_hand() {
 
     let later = day.report([at("09:00"), at("09:45")]);
     assert_eq!((later.total.calls, later.total.duty_hours, later.people.len()), (0, 1.25, 0));
+}
+
+#[test]
+fn each_accepted_call_counts_once_however_many_a_command_has() {
+    let mut day = Day::new();
+    let tour = |to: &str, behind: &[&str], event: &str| {
+        let behind = behind.iter().map(ToString::to_string).collect();
+        Acceptance { to: to.to_owned(), behind, events: vec![event.to_owned()] }
+    };
+    day.run(
+        "08:00",
+        Command::Decide(Gesture::Accept(vec![tour("north", &[], "crash"), tour("south", &[], "battery")])),
+    );
+    day.run("08:00", Command::Decide(Gesture::Accept(vec![tour("south", &["battery"], "tyre")])));
+    day.run("08:00", Command::Decide(Gesture::TakeBack { event: "battery".to_owned(), from: "south".to_owned() }));
+    assert_eq!(
+        day.report([at("07:00"), at("12:00")]).total.decisions,
+        Decisions { accepted: 3, ..Decisions::default() }
+    );
 }
 
 #[test]

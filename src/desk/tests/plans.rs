@@ -227,3 +227,14 @@ fn a_call_that_needs_attention_raises_its_own_alert() {
     shift.decide(early(), Gesture::Decline { event: "crash".to_owned(), contractor: "garage".to_owned() }).unwrap();
     assert_eq!(concerns(&shift), [NobodyCanServe]);
 }
+
+#[test]
+fn a_drivers_decline_is_not_taken_for_a_new_call() {
+    let mut shift = Shift::live();
+    shift.send("battery", "south", &[]);
+    let decline = Gesture::Decline { event: "battery".to_owned(), contractor: "south".to_owned() };
+    shift.decide(Author::Remote("night driver".to_owned()), decline).unwrap();
+    let outlook = solved(Arc::new(Case::of(&shift.state().snapshot()).unwrap()), None);
+    let first = &alerts(shift.state(), &outlook, &[], shift.clock)[0];
+    assert_eq!(first.text, "battery is open again, since south has declined it");
+}
