@@ -19,8 +19,8 @@ mod whole_job;
 mod window;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use egui::{Key, Modifiers, PointerButton, Pos2, vec2};
@@ -42,6 +42,7 @@ pub struct Bench {
     office: Option<Office>,
     /// How far the office's wall clock has come. It stands still until a test moves it.
     wall_seconds: Arc<AtomicI64>,
+    planted_move: moves::PlantedMove,
     folder: Arc<tempfile::TempDir>,
 }
 
@@ -73,14 +74,17 @@ impl Bench {
     }
 
     fn on(
-        connection: Connection,
+        mut connection: Connection,
         launch: Launch,
         office: Option<Office>,
         wall_seconds: Arc<AtomicI64>,
         folder: Arc<tempfile::TempDir>,
     ) -> Self {
+        let planted_move = Arc::new(Mutex::new(None));
+        let mut pass_on_views = moves::relay(&mut connection, planted_move.clone());
         let mut start = Some((connection, launch));
         let frame = move |ui: &mut egui::Ui, console: &mut Option<Console>| {
+            pass_on_views();
             if let Some((connection, launch)) = start.take() {
                 *console = Some(Console::new(ui.ctx(), connection, launch));
             } else if let Some(console) = console {
@@ -92,7 +96,7 @@ impl Bench {
             .with_step_dt(0.05)
             .with_max_steps(1000)
             .build_ui_state(frame, None);
-        let mut bench = Self { harness, office, wall_seconds, folder };
+        let mut bench = Self { harness, office, wall_seconds, planted_move, folder };
         bench.until("the first view", |bench| bench.console().view.is_some());
         bench
     }

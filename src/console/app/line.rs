@@ -76,6 +76,8 @@ impl Console {
                     if ui.button("Join again…").clicked() || is_news {
                         self.seating = Some(SeatingDialog::join(&self.office_url(), Some(cause.clone())));
                     }
+                } else if self.view.is_none() && self.first_url.is_some() && ui.button("Another address…").clicked() {
+                    self.change_seating(Action::JoinOffice);
                 }
             });
         });

@@ -3,9 +3,30 @@
 use super::*;
 use crate::kinds::scenario::Post;
 use crate::model::Place;
-use crate::protocol::MoveSuggestion;
+use crate::protocol::{MoveSuggestion, Newest};
 
 const ACCEPT_MOVE: &str = "Accept north → wait at Market";
+
+/// A suggestion for the views, whatever the policy thinks, for as long as they count this many decisions.
+pub type PlantedMove = Arc<Mutex<Option<(MoveSuggestion, u64)>>>;
+
+/// Comes between the office and the console. Each call of the result passes the latest view on.
+pub fn relay(connection: &mut Connection, planted: PlantedMove) -> impl FnMut() + use<> {
+    let views = Newest::new(1);
+    let from_the_office = std::mem::replace(&mut connection.views, views.receiver());
+    let mut to_the_console = Some(views);
+    move || match (from_the_office.try_recv(), &to_the_console) {
+        (Ok(mut view), Some(views)) => {
+            if let Some((suggestion, _)) = planted.lock().unwrap().clone().filter(|(_, count)| *count == view.decisions)
+            {
+                Arc::make_mut(&mut view).moves = vec![suggestion];
+            }
+            views.send(view);
+        }
+        (Err(crossbeam_channel::TryRecvError::Disconnected), _) => to_the_console = None,
+        _ => {}
+    }
+}
 
 impl Bench {
     /// Live, with a waiting place, and with no call for north.
@@ -25,17 +46,12 @@ impl Bench {
         bench
     }
 
-    /// Puts a suggestion into the view, whatever the policy thinks, and again if the office sends another view.
     fn suggest_a_move(&mut self) {
         let post = Post { name: "Market".to_owned(), place: Place::new(49.49, 8.55) };
         let reason = "Nobody covers the centre.".to_owned();
         let suggestion = MoveSuggestion { unit: "north".to_owned(), post, drive: 780, saving: 9.0, reason };
-        while self.view().moves.first() != Some(&suggestion) {
-            let mut view = View::clone(&self.view());
-            view.moves = vec![suggestion.clone()];
-            self.harness.state_mut().as_mut().unwrap().view = Some(Arc::new(view));
-            self.harness.run_steps(3);
-        }
+        *self.planted_move.lock().unwrap() = Some((suggestion.clone(), self.view().decisions));
+        self.until("the suggestion", |bench| bench.view().moves.first() == Some(&suggestion));
     }
 
     fn post_of_north(&self) -> Option<Post> {
