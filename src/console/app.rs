@@ -100,7 +100,7 @@ impl Console {
         }
         // A dialog under a question would take the keys that are meant for the question.
         let shows_dialog = !self.is_asking();
-        let is_shared = self.view.as_ref().is_some_and(|view| view.listening_on.is_some());
+        let is_shared = self.is_shared();
         let awaited = self.after_sharing.take_if(|_| is_shared);
         self.with_scene(&context, |panels, scene| {
             scene.intents.extend(awaited);
@@ -115,13 +115,16 @@ impl Console {
         self.tell_what_is_looked_at();
     }
 
+    fn is_shared(&self) -> bool {
+        self.view.as_ref().is_some_and(|view| view.listening_on.is_some())
+    }
+
     fn tell_what_is_looked_at(&mut self) {
         let job = match &self.focus.selection {
             Some(Selection::Event(id)) => Some(id.clone()),
             _ => None,
         };
-        let is_shared = self.view.as_ref().is_some_and(|view| view.listening_on.is_some());
-        if is_shared && self.told_selection.as_ref() != Some(&job) {
+        if self.is_shared() && self.told_selection.as_ref() != Some(&job) {
             self.told_selection = Some(job.clone());
             self.send(Request::Select(job));
         }

@@ -4,6 +4,7 @@ use egui::{Button, Color32, ComboBox, Context, Grid, Id, Modal, Rect, ScrollArea
 use qrcode::{Color, QrCode};
 
 use super::focus::Scene;
+use super::forms::is_entered;
 use super::office_form::text_field;
 use crate::protocol::{Invitation, Person, PersonRole, Request, Settings};
 
@@ -105,11 +106,11 @@ impl PeopleDialog {
         ui.horizontal(|ui| {
             ui.label("Name");
             let field = text_field(ui, &mut self.name, 200.0, "Name of the person".to_owned());
-            let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            let submits = is_entered(ui, &field);
             ui.add_enabled_ui(self.role.is_in_the_field(), |ui| self.id_menu(ui, ids));
             let name = self.name.trim().to_owned();
             let is_complete = !name.is_empty() && self.speaks_for.is_some() == self.role.is_in_the_field();
-            if ui.add_enabled(is_complete, Button::new("Add this person")).clicked() || (is_entered && is_complete) {
+            if ui.add_enabled(is_complete, Button::new("Add this person")).clicked() || (submits && is_complete) {
                 scene.send(Request::AddPerson(Person { name, role: self.role, speaks_for: self.speaks_for.clone() }));
             }
         });

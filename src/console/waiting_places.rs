@@ -3,6 +3,7 @@
 use egui::{Align, Button, Context, Key, Modifiers, Ui};
 
 use super::focus::{Pointing, Scene};
+use super::forms::is_entered;
 use super::intake::{PlaceField, Wording};
 use super::office_form::{table, text_field};
 use crate::kinds::scenario::{Post, Scenario};
@@ -68,7 +69,7 @@ impl WaitingPlaces {
         let has_streets = scene.view.scenario().travel.road_map().is_some();
         let hint = if has_streets { WORDING.hint } else { "coordinates or a map link; streets need a road map" };
         let field = self.search.show(ui, scene, self.near, &Wording { hint, ..WORDING });
-        let mut adds = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        let mut adds = is_entered(ui, &field);
         ui.horizontal(|ui| {
             adds |= ui.add_enabled(self.search.hit().is_some(), Button::new("Add this place")).clicked();
             if ui.button("Add by a click on the map").clicked() {

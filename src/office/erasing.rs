@@ -9,13 +9,39 @@ const PASS_EVERY: Seconds = 3600;
 /// Nothing can bring them back, so a new setting leaves time to notice a slip.
 const GRACE: Seconds = 10 * 60;
 
+struct Schedule {
+    /// The setting as it was last seen.
+    days: Option<u16>,
+    next_pass: Instant,
+}
+
 #[derive(Default)]
 pub struct Eraser {
-    /// The setting as it was last seen, and when the next pass by it is due.
-    schedule: Option<(Option<u16>, Instant)>,
+    schedule: Option<Schedule>,
     /// Up to when the pass that is under way erases.
     pass: Option<Instant>,
     has_erased: bool,
+}
+
+impl Eraser {
+    /// Up to when to erase, if a pass is due or under way.
+    fn cutoff(&mut self, days: Option<u16>, now: Instant) -> Option<Instant> {
+        let schedule = self.schedule.get_or_insert(Schedule { days, next_pass: now });
+        if schedule.days != days {
+            *schedule = Schedule { days, next_pass: now.plus(GRACE) };
+            self.pass = None;
+        }
+        if now < schedule.next_pass {
+            return None;
+        }
+        let kept_for = DAY * Seconds::from(days?);
+        Some(*self.pass.get_or_insert(now.plus(-kept_for)))
+    }
+
+    fn end_pass(&mut self, days: Option<u16>, now: Instant) {
+        self.pass = None;
+        self.schedule = Some(Schedule { days, next_pass: now.plus(PASS_EVERY) });
+    }
 }
 
 impl Coordinator {
@@ -24,21 +50,13 @@ impl Coordinator {
         let state = self.shift.state();
         let now = self.clock.now;
         let days = state.scenario.office.erase_after_days.filter(|_| state.is_real());
-        let (known, due) = self.workspace.eraser.schedule.get_or_insert((days, now));
-        if *known != days {
-            *known = days;
-            *due = now.plus(GRACE);
-            self.workspace.eraser.pass = None;
-        }
-        let Some(days) = days.filter(|_| *due <= now) else { return };
-        let before = *self.workspace.eraser.pass.get_or_insert(now.plus(-DAY * Seconds::from(days)));
+        let Some(before) = self.workspace.eraser.cutoff(days, now) else { return };
         let is_complete = self.erase_before(before).unwrap_or_else(|error| {
             self.seats.complain(format!("Old details cannot be erased, and that is tried again in an hour. {error}"));
             true
         });
         if is_complete {
-            self.workspace.eraser.pass = None;
-            self.workspace.eraser.schedule = Some((Some(days), now.plus(PASS_EVERY)));
+            self.workspace.eraser.end_pass(days, now);
         }
     }
 

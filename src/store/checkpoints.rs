@@ -41,6 +41,12 @@ pub fn last_up_to_clock(connection: &Connection, clock: Instant) -> Result<Desk,
     read(connection, connection.query_row(select, [clock.unix()], |row| row.get(0))?)
 }
 
+/// The number of the last entry that is in the first checkpoint after that time, if there is one.
+pub fn first_after_clock(connection: &Connection, clock: Instant) -> Result<Option<i64>, Trouble> {
+    let select = "SELECT min(after_entry) FROM checkpoints INDEXED BY checkpoints_by_clock WHERE clock > ?1";
+    Ok(connection.query_row(select, [clock.unix()], |row| row.get(0))?)
+}
+
 fn read(connection: &Connection, after_entry: Option<i64>) -> Result<Desk, Trouble> {
     let select = "
         SELECT desk, (

@@ -33,7 +33,7 @@ impl Store {
     /// `None` is the start of the shift, or its end.
     pub fn excerpt(&self, from: Option<Instant>, until: Option<Instant>) -> Result<Excerpt, StoreError> {
         let desk = match from {
-            Some(from) => self.named(checkpoints::last_up_to_clock(&self.connection, from.plus(-1)))?,
+            Some(from) => self.desk_before(from)?,
             None => self.start()?,
         };
         let entries = self.named(stored_entries(&self.connection, desk.entry_count(), until))?;
@@ -43,8 +43,10 @@ impl Store {
 
 /// Up to the first checkpoint after `until`.
 fn stored_entries(connection: &Connection, after: u64, until: Option<Instant>) -> Result<Vec<String>, Trouble> {
-    let select = "SELECT min(after_entry) FROM checkpoints INDEXED BY checkpoints_by_clock WHERE clock > ?1";
-    let last: Option<i64> = connection.query_row(select, [until.map_or(i64::MAX, Instant::unix)], |row| row.get(0))?;
+    let last = match until {
+        Some(until) => checkpoints::first_after_clock(connection, until)?,
+        None => None,
+    };
     let mut select =
         connection.prepare("SELECT entry FROM entries WHERE number > ?1 AND number <= ?2 ORDER BY number")?;
     let entries = select.query_map([integer(after), last.unwrap_or(i64::MAX)], |row| row.get(0))?;

@@ -67,8 +67,7 @@ impl Store {
             OR instr(entry, '"/shift_') OR instr(entry, '"/out_of_service"') OR instr(entry, '"/logged_off"')
         ) ORDER BY number"#;
         let page = || {
-            let end = "SELECT min(after_entry) FROM checkpoints INDEXED BY checkpoints_by_clock WHERE clock > ?1";
-            let last: Option<i64> = self.connection.query_row(end, [until.unix()], |row| row.get(0))?;
+            let last = checkpoints::first_after_clock(&self.connection, until)?;
             let records = records(&self.connection, select, params![integer(after), integer(after + ROWS)])?;
             Ok(self.page(records, after, last.unwrap_or(integer(self.last_entry))))
         };

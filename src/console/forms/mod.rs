@@ -10,7 +10,7 @@ mod staff;
 use std::path::{Path, PathBuf};
 
 use egui::text::{CCursor, CCursorRange};
-use egui::{Context, Grid, Key, Modal, ScrollArea, TextEdit, Ui, vec2};
+use egui::{Context, Grid, Key, Modal, Response, ScrollArea, TextEdit, Ui, vec2};
 
 pub use self::edit::{blank_event, free_id};
 use super::focus::{Scene, Selection};
@@ -135,13 +135,13 @@ impl Form {
 
     /// Returns whether it stays open.
     pub fn show(&mut self, context: &Context, scene: &mut Scene) -> bool {
-        let mut is_entered = false;
+        let mut submits = false;
         let modal = Modal::new(egui::Id::unique("form")).show(context, |ui| {
             ui.heading(&self.sheet.title);
             ui.add_space(4.0);
             let height = context.content_rect().height() - 160.0;
             ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-                Grid::new("fields").spacing([10.0, 6.0]).show(ui, |ui| is_entered = self.rows(ui, scene.kind()));
+                Grid::new("fields").spacing([10.0, 6.0]).show(ui, |ui| submits = self.rows(ui, scene.kind()));
             });
             if let Some(error) = &self.error {
                 ui.colored_label(scene.palette.late, error.to_string());
@@ -149,7 +149,7 @@ impl Form {
             ui.add_space(4.0);
             ok_or_cancel(ui)
         });
-        if is_entered || modal.inner == Some(Closing::Submit) {
+        if submits || modal.inner == Some(Closing::Submit) {
             match self.submit(scene) {
                 Ok(()) => return false,
                 Err(error) => {
@@ -163,7 +163,7 @@ impl Form {
 
     /// Returns whether Enter was pressed in a field.
     fn rows(&mut self, ui: &mut Ui, kind: Kind) -> bool {
-        let mut is_entered = false;
+        let mut submits = false;
         let is_at_fault = |field: &Field| self.error.as_ref().is_some_and(|error| error.is_about(&field.name));
         let first_to_fill = self.sheet.fields.iter().position(is_at_fault).unwrap_or(0);
         for (position, field) in self.sheet.fields.iter_mut().enumerate() {
@@ -175,7 +175,7 @@ impl Form {
                 select_all(ui, input.id, &field.text);
                 self.wants_focus = false;
             }
-            is_entered |= input.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            submits |= is_entered(ui, &input);
             if field.choices.is_empty() {
                 ui.weak(&field.hint);
             } else {
@@ -188,7 +188,7 @@ impl Form {
             Subject::Roads(choice) => roads::vehicle_row(ui, &mut choice.profile),
             _ => {}
         }
-        is_entered
+        submits
     }
 
     fn submit(&self, scene: &mut Scene) -> Result<(), FormError> {
@@ -269,4 +269,9 @@ pub fn choices(ui: &mut Ui, field: &mut Field) {
     if let Some(choice) = clicked {
         field.toggle(&choice);
     }
+}
+
+/// Whether the field was left with the Enter key.
+pub fn is_entered(ui: &Ui, field: &Response) -> bool {
+    field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
 }

@@ -8,15 +8,14 @@ mod reading;
 use std::sync::Arc;
 
 use egui::{
-    Align2, Area, Color32, Context, Id, Key, Label, Modal, Modifiers, Response, RichText, ScrollArea, TextEdit, Ui,
-    vec2,
+    Align2, Area, Color32, Context, Id, Key, Label, Modal, Modifiers, RichText, ScrollArea, TextEdit, Ui, vec2,
 };
 
 pub use self::place_field::{PlaceField, Wording};
 use self::problem_field::ProblemField;
 use self::promise::Promise;
 use super::focus::{Candidates, Scene, Selection};
-use super::forms::{blank_event, choices, free_id, select_all};
+use super::forms::{blank_event, choices, free_id, is_entered, select_all};
 use crate::kinds::form::{Field, FormError};
 use crate::kinds::scenario::{Event, Scenario};
 use crate::model::Place;
@@ -67,10 +66,6 @@ fn field_id(name: &str) -> Id {
 
 fn is_own(scene: &Scene, job: &Job) -> bool {
     job.history.first().is_some_and(|first| first.by == scene.view.seat.author())
-}
-
-fn is_entered(ui: &Ui, field: &Response) -> bool {
-    field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
 }
 
 impl CallForm {

@@ -1,8 +1,9 @@
 //! The end of a call: the arrival time to tell the caller, which is then recorded.
 
-use egui::{Id, Key, RichText, TextEdit, Ui};
+use egui::{Id, RichText, TextEdit, Ui};
 
 use crate::console::focus::{Scene, Thing};
+use crate::console::forms::is_entered;
 use crate::console::words;
 use crate::kinds::form::parse_arrival;
 use crate::kinds::scenario::Event;
@@ -74,7 +75,7 @@ impl Promise {
             let name = ui.label("Told the caller");
             let field = TextEdit::singleline(&mut text).id(Id::unique("promise")).desired_width(70.0);
             let field = ui.add(field).labelled_by(name.id);
-            is_confirmed = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            is_confirmed = is_entered(ui, &field);
             if field.changed() {
                 self.typed = Some(text.clone());
             }

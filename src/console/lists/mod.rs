@@ -11,6 +11,7 @@ use egui::{Button, TextEdit, Ui};
 use self::table::List;
 use super::action::Action;
 use super::focus::{Intent, Scene, Thing};
+use super::forms::is_entered;
 use super::zone;
 use crate::kinds::case::Ground;
 use crate::protocol::{Found, Request};
@@ -126,7 +127,7 @@ impl Lists {
         if std::mem::take(&mut self.wants_search) {
             line.inner.request_focus();
         }
-        line.inner.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter))
+        is_entered(ui, &line.inner)
     }
 
     fn start_search(&mut self, scene: &mut Scene) {
