@@ -133,6 +133,12 @@ impl<'a> Board<'a> {
         cost - 0.005 - 5e-7 * cost
     }
 
+    /// The gap to `bound`, in mean costs of a task. How hard a proof is depends on that, and not on its share.
+    pub fn gap_in_tasks(&self, bound: Cost) -> f64 {
+        let cost = self.best().cost();
+        (cost - bound) * self.problem.task_count() as f64 / (cost - self.sunk_cost).max(1e-9)
+    }
+
     pub fn update(&self, change: impl FnOnce(&mut Incumbent)) {
         let mut incumbent = self.lock();
         change(&mut incumbent);

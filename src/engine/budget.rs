@@ -91,9 +91,31 @@ impl<'a> Budget<'a> {
         Self { parent: Some(self), limit, ..Self::unlimited() }
     }
 
-    /// A slice that also ends at `deadline`.
-    pub fn until(&'a self, deadline: Instant) -> Self {
-        Self { deadline: Some(deadline), ..self.slice(Work::MAX) }
+    /// A slice that also ends at `deadline`, if there is one.
+    pub fn until(&'a self, deadline: impl Into<Option<Instant>>) -> Self {
+        Self { deadline: deadline.into(), ..self.slice(Work::MAX) }
+    }
+
+    /// A slice that ends after this share of [`Self::time_left`].
+    pub fn share_of_time(&'a self, share: f64) -> Self {
+        self.until(self.time_left().map(|left| Instant::now() + left.mul_f64(share)))
+    }
+
+    /// Whether a search may plan by the clock. With a work limit it must not, or the run would not repeat.
+    pub fn follows_clock(&self) -> bool {
+        self.parent.map_or(self.limit == Work::MAX, Budget::follows_clock)
+    }
+
+    pub fn work_left(&self) -> Work {
+        let own = self.limit.saturating_sub(self.spent());
+        self.parent.map_or(own, |parent| own.min(parent.work_left()))
+    }
+
+    /// `None` if there is no deadline to plan by.
+    pub fn time_left(&self) -> Option<Duration> {
+        let deadlines = std::iter::successors(Some(self), |budget| budget.parent).filter_map(|budget| budget.deadline);
+        let deadline = deadlines.min().filter(|_| self.follows_clock())?;
+        Some(deadline.saturating_duration_since(Instant::now()))
     }
 
     pub fn spend(&self, work: Work) {
@@ -114,6 +136,11 @@ impl<'a> Budget<'a> {
 
     pub fn is_over(&self) -> bool {
         self.is_used_up() || self.is_out_of_time()
+    }
+
+    /// Whether the whole solve is over, and not only this slice.
+    pub fn has_ended(&self) -> bool {
+        self.parent.map_or_else(|| self.is_over(), Budget::has_ended)
     }
 
     fn is_used_up(&self) -> bool {

@@ -1,13 +1,14 @@
 //! Diving: lock the tours that the LP likes most, price again, and repeat until the LP is integral.
 
-use super::relaxation::{Accuracy, Purpose, Relaxation, Relaxed};
+use super::column_generation::{NodeLp, Purpose, Strategy};
+use super::relaxation::Relaxation;
 use super::{Column, Restriction, Restrictions, Server, SolverError};
 
 /// Each step locks one more tour for this many fractional ones.
 const TOURS_PER_LOCK: usize = 60;
-const STEP: Accuracy = Accuracy { tolerance: 0.05, max_rounds: 3, radius: 0.5, purpose: Purpose::Dive };
+const STEP: Strategy = Strategy { tolerance: 0.05, max_rounds: 3, ..Strategy::boxed(Purpose::Dive, 0.5) };
 
-pub fn dive(relaxation: &mut Relaxation, mut restrictions: Restrictions, root: &Relaxed) -> Result<(), SolverError> {
+pub fn dive(relaxation: &mut Relaxation, mut restrictions: Restrictions, root: &NodeLp) -> Result<(), SolverError> {
     // A lock would bind a whole group of units, and would not fix a route.
     if relaxation.problem.fleet().is_some() {
         return Ok(());

@@ -24,7 +24,7 @@ impl Duals {
         let cuts: Vec<_> = cuts.into_iter().filter(|&(_, penalty)| penalty > 1e-9).collect();
         let (mut cuts_of_task, mut cuts_of_unit) = (Vec::<Vec<u32>>::new(), Vec::new());
         for (index, (cut, _)) in cuts.iter().enumerate() {
-            for row in cut.rows() {
+            for &row in cut.rows() {
                 let (lists, position) = match row {
                     Row::Task(task) => (&mut cuts_of_task, task.get()),
                     Row::Unit(unit) => (&mut cuts_of_unit, unit.get()),
@@ -46,6 +46,10 @@ impl Duals {
 
     pub fn prices(&self) -> &[Cost] {
         &self.prices
+    }
+
+    pub fn mean_price(&self) -> Cost {
+        self.prices.iter().map(|price| price.abs()).sum::<Cost>() / self.prices.len().max(1) as Cost
     }
 
     pub fn cuts(&self) -> impl Iterator<Item = Cut> {
@@ -73,7 +77,7 @@ impl Duals {
         tasks.iter().map(|&task| self.prices[task]).sum()
     }
 
-    /// What a tour pays for the cuts of which it covers two rows.
+    /// What a tour pays for each pair of a cut's rows that it covers.
     pub fn penalties(&self, unit: UnitIx, tasks: &[TaskIx]) -> Cost {
         if self.cuts.is_empty() {
             return 0.0;
@@ -82,7 +86,7 @@ impl Duals {
         for (position, &task) in tasks.iter().enumerate() {
             for cut in self.cuts_of_task(task) {
                 let earlier = tasks[..position].iter().filter(|&&other| self.cuts_of_task(other).contains(cut));
-                if earlier.count() + usize::from(self.cuts_of_unit(unit).contains(cut)) == 1 {
+                if (earlier.count() + usize::from(self.cuts_of_unit(unit).contains(cut))) % 2 == 1 {
                     total += self.penalty(*cut);
                 }
             }
@@ -126,7 +130,7 @@ impl Duals {
             TaskIx::all(self.prices.len()).map(|task| self.prices[task].min(problem.outside_cost(task, restrictions)));
         let units = UnitIx::all(floors.len()).map(|unit| problem.copies(unit) as f64 * floors[unit]);
         let quotas = Allotment::at_prices(problem, restrictions, &self.prices).map(|allotment| -allotment.most_saved);
-        let cuts = self.cuts.iter().map(|(_, penalty)| -penalty);
+        let cuts = self.cuts.iter().map(|(cut, penalty)| -penalty * cut.most_pairs());
         let terms = tasks.chain(units).chain([self.constant]).chain(cuts).chain(quotas);
         let (sum, magnitude) = terms.fold((0.0, 0.0), |(sum, magnitude), term| (sum + term, magnitude + term.abs()));
         sum - 1e-12 * magnitude
@@ -142,6 +146,16 @@ pub struct Certificate {
 }
 
 impl Certificate {
+    /// Multipliers for which nothing has been proved yet.
+    pub fn unproved(problem: &dyn Problem, prices: Vec<Cost>) -> Self {
+        let floors = vec![Cost::NEG_INFINITY; problem.unit_count()];
+        Self { duals: Duals::new(prices, []), floors, bound: Cost::NEG_INFINITY }
+    }
+
+    pub fn proves_nothing(&self) -> bool {
+        self.bound == Cost::NEG_INFINITY || self.bound.is_nan()
+    }
+
     /// Every solution with this tour costs at least this much more than the bound.
     pub fn reduced_cost(&self, column: &Column) -> Cost {
         self.duals.value_of(column) - self.floors[column.unit]

@@ -1,8 +1,9 @@
 //! Re-solves a group of related units exactly, while the rest of the plan stays as it is.
 
+use super::branch_and_price::{BranchAndPrice, Limits};
+use super::parts::{Part, Subproblem};
 use super::pool::Pool;
-use super::proof::{Proof, Scale};
-use super::relaxation::{Relaxation, Relaxed};
+use super::relaxation::Relaxation;
 use super::*;
 use crate::model::{Cost, TaskIx, UnitIx};
 
@@ -25,7 +26,7 @@ impl Guide {
         &self.shortlist
     }
 
-    pub fn new(relaxation: &mut Relaxation, root: &Relaxed) -> Self {
+    pub fn new(relaxation: &mut Relaxation, root: &NodeLp) -> Self {
         let (problem, certificate) = (relaxation.problem, root.certificate.clone());
         let shortlist = relaxation.pool.shortlist(&certificate, SHORTLIST, Cost::INFINITY);
         let mut tours: Vec<Column> = root.lp.support.iter().map(|(column, _)| column.clone()).collect();
@@ -64,8 +65,8 @@ impl Guide {
     }
 
     /// Grows a group along good tours until it has about `size` rows.
-    fn draw(&self, problem: &dyn Problem, plan: &Solution, size: usize, rng: &mut fastrand::Rng) -> Group {
-        let mut group = Group::default();
+    fn draw(&self, problem: &dyn Problem, plan: &Solution, size: usize, rng: &mut fastrand::Rng) -> Part {
+        let mut group = Part::default();
         if let Some(seed) = self.seed(problem, plan, rng) {
             group.take_unit(seed, plan);
         }
@@ -94,21 +95,6 @@ impl Guide {
     }
 }
 
-#[derive(Default)]
-struct Group {
-    units: Vec<UnitIx>,
-    tasks: Vec<TaskIx>,
-}
-
-impl Group {
-    fn take_unit(&mut self, unit: UnitIx, plan: &Solution) {
-        if !self.units.contains(&unit) {
-            self.units.push(unit);
-            self.tasks.extend(&plan.tours()[unit].tasks);
-        }
-    }
-}
-
 pub struct Resolved {
     pub solution: Solution,
     /// Whether the group's part of it is proved to be the best.
@@ -125,38 +111,26 @@ pub fn resolve_group(
     rng: &mut fastrand::Rng,
     budget: &Budget,
 ) -> Result<Option<Resolved>, SolverError> {
-    let Group { units, tasks } = guide.draw(problem, plan, size, rng);
-    let part = problem.part(&units, &tasks, plan);
-    budget.spend(200 * (problem.task_count() + tasks.len() * units.len()) as Work);
-    let mut local = vec![None; problem.task_count()];
-    tasks.iter().enumerate().for_each(|(position, &task)| local[task] = Some(TaskIx::new(position)));
-    let localise = |unit: usize, tour: &[TaskIx], cost| {
-        let tasks = tour.iter().map(|&task| local[task]).collect::<Option<_>>()?;
-        Some(Column::new(UnitIx::new(unit), tasks, cost))
-    };
-    let tours = units
-        .iter()
-        .enumerate()
-        .filter_map(|(position, &unit)| localise(position, &plan.tours()[unit].tasks, plan.tours()[unit].cost));
-    let (Some(start), Some(pricer)) = (Solution::new(&*part, tours.collect()), part.pricer(1, budget)) else {
-        return Ok(None);
-    };
+    let group = guide.draw(problem, plan, size, rng);
+    budget.spend(200 * (group.tasks.len() * group.units.len()) as Work);
+    let subproblem = Subproblem::new(problem, group, plan, budget);
+    let (Part { units, tasks }, part) = (&subproblem.part, &subproblem.problem);
+    let (Some(start), Some(pricer)) = (subproblem.local_plan(plan), part.pricer(1, budget)) else { return Ok(None) };
 
-    let board = Board::new(&*part, start, 0.0, budget, &|_| {});
-    let mut relaxation = Relaxation::new(&*part, pricer, &board, budget)?;
-    for (position, &unit) in units.iter().enumerate() {
-        let known = guide.shortlist.tours(unit).filter_map(|tour| localise(position, &tour.tasks, tour.cost));
-        known.for_each(|column| relaxation.pool.add(&column));
+    let board = Board::new(&**part, start, 0.0, budget, &|_| {});
+    let mut relaxation = Relaxation::new(&**part, pricer, &board, budget)?;
+    for (local, &unit) in UnitIx::all(units.len()).zip(units) {
+        for column in guide.shortlist.tours(unit).filter_map(|tour| subproblem.local_tour(local, &tour)) {
+            relaxation.pool.add(&column);
+        }
     }
     let prices = tasks.iter().map(|&task| guide.certificate.duals.prices()[task]).collect();
-    let scale = Scale { ascent_steps: 5, listed_tours: 10_000, listing_work: 4 * MILLISECOND, cut_rounds: 4 };
-    Proof::new(&mut relaxation, scale, &mut ()).run(prices)?;
+    let limits = Limits { ascent_steps: 5, listed_tours: 10_000, listing_work: 4 * MILLISECOND, cut_rounds: 4 };
+    BranchAndPrice::new(&mut relaxation, limits, &mut ()).run(prices)?;
 
     let result = board.incumbent();
     let mut tours = plan.tours().to_vec();
-    for (tour, &unit) in result.solution.tours().iter().zip(&units) {
-        tours[unit] = Column::new(unit, tour.tasks.iter().map(|&task| tasks[task]).collect(), tour.cost);
-    }
+    subproblem.write_back(&result.solution, &mut tours);
     let is_exact = result.lower_bound.is_some_and(|bound| bound >= board.cutoff() - 0.01);
     Ok(Solution::new(problem, tours).map(|solution| Resolved {
         solution,

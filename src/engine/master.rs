@@ -24,19 +24,19 @@ const STEEPEST_EDGE: &CStr = c"2";
 
 /// An optimum of the restricted master.
 #[derive(Clone, Debug)]
-pub struct Fractional {
+pub struct LpSolution {
     pub value: Cost,
     pub duals: Duals,
     pub unit_duals: Vec<Cost>,
     /// The tours in use, with their shares.
     pub support: Vec<(Column, f64)>,
     /// Whether an artificial column is in use, so that this solves only the stabilised problem.
-    pub is_confined: bool,
+    pub uses_artificials: bool,
     /// For each task, whether its price presses against its box.
-    pub presses: Vec<bool>,
+    pub is_at_box_limit: Vec<bool>,
 }
 
-impl Fractional {
+impl LpSolution {
     pub fn reduced_cost(&self, column: &Column) -> Cost {
         self.duals.value_of(column) - self.unit_duals[column.unit]
     }
@@ -158,18 +158,24 @@ impl<'a> Master<'a> {
             .is_some_and(|known| known.iter().any(|&position| self.cuts[position].0 == cut))
     }
 
-    /// The positions of the cuts of which the column covers two rows.
-    fn cuts_covered(&self, column: &Column) -> Vec<usize> {
+    /// The position of each cut of whose rows the column covers some pairs, and how many.
+    fn cuts_covered(&self, column: &Column) -> Vec<(usize, f64)> {
         let mut touched: Vec<usize> =
             rows_of(column).filter_map(|row| self.cuts_of_row.get(&row)).flatten().copied().collect();
         touched.sort_unstable();
-        touched.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| run[0]).collect()
+        touched
+            .chunk_by(|a, b| a == b)
+            .filter(|run| run.len() > 1)
+            .map(|run| (run[0], (run.len() / 2) as f64))
+            .collect()
     }
 
     fn index_cuts(&mut self) {
         self.cuts_of_row.clear();
         for (position, (cut, _)) in self.cuts.iter().enumerate() {
-            cut.rows().into_iter().for_each(|row| self.cuts_of_row.entry(row).or_default().push(position));
+            for &row in cut.rows() {
+                self.cuts_of_row.entry(row).or_default().push(position);
+            }
         }
     }
 
@@ -179,14 +185,19 @@ impl<'a> Master<'a> {
         for column in columns {
             if self.present.insert((column.unit, column.tasks.clone(), column.route.clone())) {
                 let unit_row = self.problem.task_count() + column.unit.get();
-                let cut_rows = self.cuts_covered(&column).into_iter().map(|cut| self.first_cut_row() + cut);
-                let rows = column.tasks.iter().map(|task| task.get()).chain([unit_row]).chain(cut_rows);
+                let cut_rows =
+                    self.cuts_covered(&column).into_iter().map(|(cut, pairs)| (self.first_cut_row() + cut, pairs));
+                let rows = column.tasks.iter().map(|task| task.get()).chain([unit_row]);
                 let fleet = self.problem.fleet().filter(|_| column.is_used());
                 let weight = fleet.and_then(|fleet| fleet.reserve.as_ref()).map(|reserve| reserve.weights[column.unit]);
                 let fleet_rows = [self.count_row(), self.count_row() + 1]
                     .into_iter()
                     .zip(fleet.map(|_| 1.0).into_iter().chain(weight));
-                batch.push_column(column.cost, NON_NEGATIVE, rows.map(|row| (row, 1.0)).chain(fleet_rows));
+                batch.push_column(
+                    column.cost,
+                    NON_NEGATIVE,
+                    rows.map(|row| (row, 1.0)).chain(cut_rows).chain(fleet_rows),
+                );
                 self.variables.push(Variable { column, is_allowed: true, is_forced: false, reduced_cost: 0.0 });
             }
         }
@@ -202,12 +213,14 @@ impl<'a> Master<'a> {
         self.index_cuts();
         let mut rows = vec![Vec::new(); cuts.len()];
         for (position, column) in self.columns().enumerate() {
-            for cut in self.cuts_covered(column).into_iter().filter(|&cut| cut >= known) {
-                rows[cut - known].push((self.first_tour_column() + position, 1.0));
+            for (cut, pairs) in self.cuts_covered(column).into_iter().filter(|&(cut, _)| cut >= known) {
+                rows[cut - known].push((self.first_tour_column() + position, pairs));
             }
         }
         let mut batch = Batch::default();
-        rows.into_iter().for_each(|entries| batch.push_row([f64::NEG_INFINITY, 1.0], entries));
+        for (cut, entries) in cuts.iter().zip(rows) {
+            batch.push_row([f64::NEG_INFINITY, cut.most_pairs()], entries);
+        }
         self.lost_feasibility = true;
         self.lp.add_rows(&batch)
     }
@@ -256,7 +269,7 @@ impl<'a> Master<'a> {
     }
 
     /// Keeps each task's price within its radius of `centre`, and each unit's below `unit_limit`.
-    pub fn confine(&mut self, centre: &[Cost], radii: &[Cost], unit_limit: Cost) -> Result<(), SolverError> {
+    pub fn set_dual_box(&mut self, centre: &[Cost], radii: &[Cost], unit_limit: Cost) -> Result<(), SolverError> {
         let boxes = || {
             centre
                 .iter()
@@ -275,7 +288,7 @@ impl<'a> Master<'a> {
     }
 
     /// `None` if the budget ran out.
-    pub fn solve(&mut self, budget: &Budget) -> Result<Option<Fractional>, SolverError> {
+    pub fn solve(&mut self, budget: &Budget) -> Result<Option<LpSolution>, SolverError> {
         if budget.is_out_of_time() {
             return Ok(None);
         }
@@ -340,29 +353,29 @@ impl<'a> Master<'a> {
         Ok(values)
     }
 
-    fn read_optimum(&mut self) -> Fractional {
+    fn read_optimum(&mut self) -> LpSolution {
         let [shares, reduced_costs, activities, duals] = self.lp.solution();
         let (tasks, first_cut, first_tour) =
             (self.problem.task_count(), self.first_cut_row(), self.first_tour_column());
         for (variable, &reduced_cost) in self.variables.iter_mut().zip(&reduced_costs[first_tour..]) {
             variable.reduced_cost = reduced_cost;
         }
-        for ((_, idle), activity) in self.cuts.iter_mut().zip(&activities[first_cut..]) {
-            *idle = if *activity < 1.0 - NEGLIGIBLE { *idle + 1 } else { 0 };
+        for ((cut, idle), activity) in self.cuts.iter_mut().zip(&activities[first_cut..]) {
+            *idle = if *activity < cut.most_pairs() - NEGLIGIBLE { *idle + 1 } else { 0 };
         }
         let (is_used, count_row) = (|column: usize| shares[column] > NEGLIGIBLE, self.count_row());
         let count_columns = self.problem.fleet().into_iter().flat_map(|_| first_tour - 3..first_tour - 1);
-        let presses: Vec<bool> =
+        let is_at_box_limit: Vec<bool> =
             (0..tasks).map(|task| (self.is_capped[task] && is_used(task)) || is_used(count_row + task)).collect();
         let used = self.columns().zip(&shares[first_tour..]).filter(|(_, share)| **share > NEGLIGIBLE);
         let penalties = self.cuts.iter().zip(&duals[first_cut..]).map(|(&(cut, _), dual)| (cut, -dual));
-        Fractional {
+        LpSolution {
             value: self.lp.objective(),
             duals: self.with_rewards(Duals::new(duals[..tasks].to_vec(), penalties), &duals[count_row..first_cut]),
             unit_duals: duals[tasks..count_row].to_vec(),
             support: used.map(|(column, &share)| (column.clone(), share)).collect(),
-            is_confined: presses.contains(&true) || (tasks..count_row).chain(count_columns).any(is_used),
-            presses,
+            uses_artificials: is_at_box_limit.contains(&true) || (tasks..count_row).chain(count_columns).any(is_used),
+            is_at_box_limit,
         }
     }
 

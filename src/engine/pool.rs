@@ -8,13 +8,13 @@ use super::{Budget, Certificate, Column, Duals, Restrictions, Route};
 use crate::model::{Cost, TaskIx, UnitIx};
 
 #[derive(Clone, Copy)]
-struct Shelved<'a> {
+struct PooledTour<'a> {
     tasks: &'a [TaskIx],
     route: &'a Route,
     cost: Cost,
 }
 
-impl Shelved<'_> {
+impl PooledTour<'_> {
     fn is_used(self) -> bool {
         !self.tasks.is_empty() || !self.route.is_empty()
     }
@@ -30,24 +30,24 @@ impl Shelved<'_> {
 }
 
 #[derive(Clone, Default)]
-struct Shelf {
+struct UnitTours {
     /// Each tour's cost, where it ends in `tasks`, and its route.
     tours: Vec<(Cost, u32, Route)>,
     tasks: Vec<TaskIx>,
     fingerprints: FxHashSet<u64>,
 }
 
-impl Shelf {
-    fn iter(&self) -> impl Iterator<Item = Shelved<'_>> {
+impl UnitTours {
+    fn iter(&self) -> impl Iterator<Item = PooledTour<'_>> {
         let mut start = 0;
-        self.tours.iter().map(move |&(cost, end, ref route)| Shelved {
+        self.tours.iter().map(move |&(cost, end, ref route)| PooledTour {
             tasks: &self.tasks[std::mem::replace(&mut start, end as usize)..end as usize],
             route,
             cost,
         })
     }
 
-    fn push(&mut self, Shelved { tasks, route, cost }: Shelved) {
+    fn push(&mut self, PooledTour { tasks, route, cost }: PooledTour) {
         // The hash only filters: a bound over the pool needs every tour, so a match is confirmed.
         let fresh = self.fingerprints.insert(FxBuildHasher.hash_one((tasks, route)));
         if fresh || self.iter().all(|known| known.cost != cost || known.tasks != tasks || known.route != route) {
@@ -59,24 +59,24 @@ impl Shelf {
 
 #[derive(Clone, Default)]
 pub struct Pool {
-    shelves: Vec<Shelf>,
+    by_unit: Vec<UnitTours>,
 }
 
 impl Pool {
     pub fn new(units: usize) -> Self {
-        Self { shelves: vec![Shelf::default(); units] }
+        Self { by_unit: vec![UnitTours::default(); units] }
     }
 
     pub fn len(&self) -> usize {
-        self.shelves.iter().map(|shelf| shelf.tours.len()).sum()
+        self.by_unit.iter().map(|shelf| shelf.tours.len()).sum()
     }
 
     pub fn add(&mut self, Column { unit, tasks, route, cost }: &Column) {
-        self.shelves[*unit].push(Shelved { tasks, route, cost: *cost });
+        self.by_unit[*unit].push(PooledTour { tasks, route, cost: *cost });
     }
 
     pub fn tours(&self, unit: UnitIx) -> impl Iterator<Item = Column> {
-        self.shelves[unit].iter().map(move |tour| tour.column(unit))
+        self.by_unit[unit].iter().map(move |tour| tour.column(unit))
     }
 
     /// The unit's `count` allowed tours of least value, best first, each with its value.
@@ -88,9 +88,9 @@ impl Pool {
         count: usize,
         budget: &Budget,
     ) -> Vec<(Column, Cost)> {
-        let mut best: Vec<(Cost, Shelved)> = Vec::new();
+        let mut best: Vec<(Cost, PooledTour)> = Vec::new();
         let mut cutoff = Cost::INFINITY;
-        for tour in self.shelves[unit].iter() {
+        for tour in self.by_unit[unit].iter() {
             let unpenalised = tour.unpenalised(unit, duals);
             if unpenalised >= cutoff
                 || !restrictions.allows_tour(unit, tour.tasks)
@@ -105,21 +105,21 @@ impl Pool {
                 cutoff = best[count - 1].0;
             }
         }
-        budget.spend(300 + 3 * self.shelves[unit].tasks.len() as u64);
+        budget.spend(300 + 3 * self.by_unit[unit].tasks.len() as u64);
         best.into_iter().map(|(value, tour)| (tour.column(unit), value)).collect()
     }
 
     /// For each unit, at most `count` tours of least reduced cost and none above `margin`, best first.
     pub fn shortlist(&self, certificate: &Certificate, count: usize, margin: Cost) -> Self {
-        let (mut short, duals) = (Self::new(self.shelves.len()), &certificate.duals);
-        for unit in UnitIx::all(self.shelves.len()) {
-            let reduced_cost = |tour: Shelved| {
+        let (mut short, duals) = (Self::new(self.by_unit.len()), &certificate.duals);
+        for unit in UnitIx::all(self.by_unit.len()) {
+            let reduced_cost = |tour: PooledTour| {
                 tour.unpenalised(unit, duals) + duals.penalties(unit, tour.tasks) - certificate.floors[unit]
             };
-            let ranked = self.shelves[unit].iter().map(|tour| (reduced_cost(tour), tour));
+            let ranked = self.by_unit[unit].iter().map(|tour| (reduced_cost(tour), tour));
             let mut ranked: Vec<_> = ranked.filter(|entry| entry.0 <= margin).collect();
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-            ranked.iter().take(count).for_each(|&(_, tour)| short.shelves[unit].push(tour));
+            ranked.iter().take(count).for_each(|&(_, tour)| short.by_unit[unit].push(tour));
         }
         short
     }

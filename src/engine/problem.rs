@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Budget, Duals, Fleet, Quotas, Restrictions, Server, Solution, Work};
+use super::{Annealed, Budget, Cooling, Duals, Fleet, Price, Quotas, Restrictions, Server, Solution, Work};
 use crate::model::{Cost, StopIx, TaskIx, UnitIx};
 
 /// The stops of a tour whose tasks have several each; otherwise empty. Only the problem reads them.
@@ -97,26 +97,48 @@ pub trait Sequential: Problem {
     /// `None` if the unit cannot drive the tour. Restrictions are not looked at.
     fn tour_cost(&self, unit: UnitIx, tasks: &[TaskIx]) -> Option<Cost>;
 
-    /// The tour as a column, if the unit can and may drive it.
+    /// The tour's cost, if the unit can and may drive it.
+    fn allowed_cost(&self, unit: UnitIx, tasks: &[TaskIx]) -> Option<Cost> {
+        self.tour_cost(unit, tasks).filter(|_| self.restrictions().allows_tour(unit, tasks))
+    }
+
     fn column(&self, unit: UnitIx, tasks: &[TaskIx]) -> Option<Column> {
-        let cost = self.tour_cost(unit, tasks).filter(|_| self.restrictions().allows_tour(unit, tasks))?;
-        Some(Column::new(unit, tasks.to_vec(), cost))
+        Some(Column::new(unit, tasks.to_vec(), self.allowed_cost(unit, tasks)?))
     }
 }
 
 /// A problem whose plans the engine improves itself, by local search and by re-solving parts.
-pub trait Improvable: Sequential {
+pub trait Improvable: Sequential + Send {
     /// The problem of only these units and tasks, renumbered by position. The rest stays as in `plan`.
-    fn part(&self, units: &[UnitIx], tasks: &[TaskIx], plan: &Solution) -> Box<dyn Problem>;
+    fn part(&self, units: &[UnitIx], tasks: &[TaskIx], plan: &Solution) -> Box<dyn Improvable>;
 
-    /// Searches heuristically from `start` for about `work`, and returns the best that it saw.
-    fn improve(&self, start: &Solution, work: Work, seed: u64, budget: &Budget) -> Solution;
+    /// How far a tour is from a task, in any measure that is the same for all. It serves to cut the map into parts.
+    fn distance(&self, unit: UnitIx, tour: &[TaskIx], task: TaskIx) -> f64;
+
+    fn heuristic_pricer(&self, seed: u64) -> Box<dyn HeuristicPricer + '_>;
+
+    /// A plan of these tours, which share no task, with the other tasks put in where that pays. A tour that is not
+    /// possible is cut down. `None` if the restrictions are not met by that.
+    fn complete(&self, tours: &[Vec<TaskIx>], budget: &Budget) -> Option<Solution>;
+
+    /// The scale of the differences in cost that annealing must step over.
+    fn typical_cost(&self, plan: &Solution) -> Cost;
+
+    /// Local search from `start`.
+    fn anneal(&self, start: &Solution, cooling: Cooling, seed: u64, budget: &Budget) -> Annealed;
 }
 
 /// Finds tours of low value: cost, less the tasks' prices, plus the cuts' penalties.
 pub trait Pricer {
     /// One answer for each unit.
     fn price(&mut self, request: &PricingRequest, budget: &Budget) -> Vec<Priced>;
+}
+
+/// Finds tours of low value within microseconds, and proves nothing.
+pub trait HeuristicPricer: Send {
+    /// Searches for a unit whose tour is `current` for now, and shows `found` the best tours. The unit may be unable to
+    /// drive some of them. Returns the work that it took.
+    fn search(&mut self, unit: UnitIx, prices: &[Price], current: &[TaskIx], found: &mut dyn FnMut(&[TaskIx])) -> Work;
 }
 
 pub struct PricingRequest<'a> {

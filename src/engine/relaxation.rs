@@ -1,12 +1,10 @@
-//! Stabilised column generation: the LP relaxation of one node.
+//! The LP relaxation: its master, its pool of tours and its pricer, which last from node to node.
 
+use super::column_generation::{ColumnGeneration, NodeLp, Strategy};
 use super::pool::Pool;
 use super::*;
 use crate::model::{Cost, UnitIx};
 
-/// The weight of the best multipliers so far in those that are priced first.
-const SMOOTHING: f64 = 0.3;
-const COLUMNS_PER_UNIT: usize = 10;
 const FIRST_EFFORT: Work = 4 * MILLISECOND;
 const POOL_LIMIT: usize = 200_000;
 const REMEMBERED_TOURS: usize = 40;
@@ -17,31 +15,6 @@ pub struct Round {
     /// For each unit, its tours of least value, best first.
     pub best: Vec<Vec<(Column, Cost)>>,
     pub complete: bool,
-}
-
-/// How hard to work on one relaxation.
-#[derive(Clone, Copy)]
-pub struct Accuracy {
-    /// Stop once the LP value and the bound differ by this share of the remaining gap.
-    pub tolerance: f64,
-    pub max_rounds: usize,
-    /// The first half-width of the box around the prices, as a share of the mean price.
-    pub radius: f64,
-    pub purpose: Purpose,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    /// Its bound holds for the whole problem.
-    Root,
-    Node,
-    /// It goes on above the cutoff, because pieces of its result may still improve the best plan.
-    Dive,
-}
-
-pub struct Relaxed {
-    pub certificate: Certificate,
-    pub lp: Fractional,
 }
 
 pub struct Relaxation<'a> {
@@ -57,6 +30,7 @@ pub struct Relaxation<'a> {
     effort: Work,
     /// Of the pricer's last call.
     pricing_work: Work,
+    has_given_up: bool,
 }
 
 impl<'a> Relaxation<'a> {
@@ -77,6 +51,7 @@ impl<'a> Relaxation<'a> {
             pricer: Some(pricer),
             effort: FIRST_EFFORT,
             pricing_work: 0,
+            has_given_up: false,
         })
     }
 
@@ -96,12 +71,12 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The root's prices, and the tours that are best under them.
-    pub fn memory(&self) -> Option<Memory> {
+    pub fn prices_and_columns(&self) -> Option<PricesAndColumns> {
         let prices = self.board.incumbent().prices?;
         let duals = Duals::new(prices.to_vec(), []);
         let best = |unit| self.pool.best(unit, &duals, &self.root, REMEMBERED_TOURS, self.budget);
         let columns = UnitIx::all(self.problem.unit_count()).flat_map(best).map(|(column, _)| column).collect();
-        Some(Memory { prices: prices.iter().copied().map(Some).collect(), columns })
+        Some(PricesAndColumns { prices: prices.iter().copied().map(Some).collect(), columns })
     }
 
     /// Gives the master the cuts that the certificate rests on, and the tours that are best under it.
@@ -150,6 +125,7 @@ impl<'a> Relaxation<'a> {
                 tours.truncate(count);
             }
         }
+        self.has_given_up = !complete;
         self.board.update(|incumbent| {
             incumbent.rounds += 1;
             incumbent.columns = self.pool.len();
@@ -158,11 +134,13 @@ impl<'a> Relaxation<'a> {
         Round { certificate: Certificate { duals, floors, bound }, best, complete }
     }
 
-    /// Gives the master the pool's improving columns. While pricing costs more than an LP, these come first.
-    fn reuse_pool(&mut self, lp: &Fractional, restrictions: &Restrictions) -> Result<usize, SolverError> {
-        let best = UnitIx::all(self.problem.unit_count())
-            .flat_map(|unit| self.pool.best(unit, &lp.duals, restrictions, COLUMNS_PER_UNIT, self.budget));
-        self.master.add_columns(best.map(|(column, _)| column).filter(|column| lp.reduced_cost(column) < -1e-6))
+    pub fn pricing_work(&self) -> Work {
+        self.pricing_work
+    }
+
+    /// Whether the pricer's last call stopped at its limit of effort.
+    pub fn has_given_up(&self) -> bool {
+        self.has_given_up
     }
 
     pub fn try_harder(&mut self) {
@@ -174,68 +152,9 @@ impl<'a> Relaxation<'a> {
         &mut self,
         restrictions: &Restrictions,
         centre: &Certificate,
-        accuracy: Accuracy,
-    ) -> Result<Option<Relaxed>, SolverError> {
-        self.master.restrict(restrictions)?;
-        let mut centre = centre.clone();
-        let mean_price = centre.duals.prices().iter().map(|price| price.abs()).sum::<Cost>()
-            / self.problem.task_count().max(1) as Cost;
-        let mut radii = vec![accuracy.radius * mean_price.max(0.01); self.problem.task_count()];
-        let mut unit_limit = 2.0 * self.board.best().cost().max(1.0) + 100.0 * mean_price;
-        let full_smoothing = if self.is_enumerated() { 0.0 } else { SMOOTHING };
-        for round in 1.. {
-            let cutoff = self.board.cutoff();
-            self.master.confine(centre.duals.prices(), &radii, unit_limit)?;
-            let began = self.budget.spent();
-            let Some(lp) = self.master.solve(self.budget)? else { break };
-            let lp_work = self.budget.spent() - began;
-            self.master.trim()?;
-            if let Some(solution) = lp.as_solution(self.problem) {
-                self.board.offer(&solution);
-            }
-
-            // Price between the centre and the LP's duals, moving toward the LP's while that finds nothing for it.
-            let (mut smoothing, mut added, mut complete) = (full_smoothing, 0, true);
-            let is_cut_off = |centre: &Certificate| centre.bound >= cutoff && accuracy.purpose != Purpose::Dive;
-            let is_close = |centre: &Certificate| {
-                let allowance = if lp.value < cutoff { accuracy.tolerance * (cutoff - centre.bound) } else { 0.0 };
-                is_cut_off(centre) || lp.value - centre.bound <= allowance.max(1e-4)
-            };
-            if !is_close(&centre) && !self.is_enumerated() && self.pricing_work > 2 * lp_work {
-                added = self.reuse_pool(&lp, restrictions)?;
-            }
-            while added == 0 && smoothing >= 0.0 && !is_close(&centre) && !self.budget.is_over() {
-                let priced = self.price(centre.duals.blend(smoothing, &lp.duals), restrictions, COLUMNS_PER_UNIT);
-                complete = priced.complete;
-                if priced.certificate.bound > centre.bound {
-                    centre = priced.certificate;
-                }
-                let columns = priced.best.into_iter().flatten().map(|(column, _)| column);
-                added = self.master.add_columns(columns.filter(|column| lp.reduced_cost(column) < -1e-6))?;
-                smoothing = if smoothing > 0.0 { (smoothing - 0.4_f64).max(0.0) } else { -1.0 };
-            }
-            if accuracy.purpose == Purpose::Root {
-                self.board.update(|incumbent| incumbent.lp_value = Some(lp.value));
-                self.board.prove(centre.bound);
-            }
-            self.limit_pool(&centre);
-
-            let is_stuck = added == 0 || is_close(&centre);
-            let is_done = is_close(&centre) || (added == 0 && complete);
-            if is_cut_off(&centre) || (is_done && !lp.is_confined) || round >= accuracy.max_rounds {
-                return Ok(Some(Relaxed { certificate: centre, lp }));
-            }
-            let (pressed, free) = if is_stuck { (3.0, 1.5) } else { (1.3, 1.0) };
-            radii
-                .iter_mut()
-                .zip(&lp.presses)
-                .for_each(|(radius, &presses)| *radius *= if presses { pressed } else { free });
-            unit_limit *= free;
-            if !complete {
-                self.try_harder();
-            }
-        }
-        Ok(None)
+        strategy: Strategy,
+    ) -> Result<Option<NodeLp>, SolverError> {
+        ColumnGeneration::new(self, restrictions, centre.clone(), strategy).run()
     }
 
     /// Like [`Self::solve`], from multipliers that were certified under other restrictions.
@@ -243,14 +162,14 @@ impl<'a> Relaxation<'a> {
         &mut self,
         restrictions: &Restrictions,
         parent: &Certificate,
-        accuracy: Accuracy,
-    ) -> Result<Option<Relaxed>, SolverError> {
+        strategy: Strategy,
+    ) -> Result<Option<NodeLp>, SolverError> {
         // More restrictions only raise the floors, so the parent's still hold.
         let bound = parent.duals.bound(self.problem, restrictions, &parent.floors);
-        self.solve(restrictions, &Certificate { bound, ..parent.clone() }, accuracy)
+        self.solve(restrictions, &Certificate { bound, ..parent.clone() }, strategy)
     }
 
-    fn limit_pool(&mut self, certificate: &Certificate) {
+    pub fn limit_pool(&mut self, certificate: &Certificate) {
         if !self.is_enumerated() && self.pool.len() > POOL_LIMIT {
             self.pool = self.pool.shortlist(certificate, POOL_LIMIT / 2 / self.problem.unit_count(), Cost::INFINITY);
         }

@@ -3,13 +3,15 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::branching::Brancher;
+use super::column_generation::{Purpose, Strategy};
 use super::dive::dive;
 use super::pool::Pool;
-use super::relaxation::{Accuracy, Purpose, Relaxation};
-use super::{Certificate, Restriction, SolverError, Work, cuts};
+use super::relaxation::Relaxation;
+use super::separation::separate;
+use super::{Certificate, Restriction, SolverError, Work};
 use crate::model::Cost;
 
-const NODE: Accuracy = Accuracy { tolerance: 0.02, max_rounds: usize::MAX, radius: 1.0, purpose: Purpose::Node };
+const NODE: Strategy = Strategy::boxed(Purpose::Node, 1.0);
 
 struct Node {
     decisions: Vec<Restriction>,
@@ -96,8 +98,7 @@ impl TreeWorker {
             return Ok(vec![node]);
         };
         if relaxed.certificate.bound < board.cutoff() && relaxation.master.cut_count() < tasks {
-            let cuts =
-                cuts::separate(|unit| relaxation.problem.copies(unit), &relaxed.lp.support, 5 + tasks / 10, budget);
+            let cuts = separate(relaxation.problem, &relaxed.lp.support, 5 + tasks / 10, budget);
             if !cuts.is_empty() {
                 relaxation.master.add_cuts(&cuts)?;
                 let Some(tighter) = relaxation.solve(&restrictions, &relaxed.certificate, NODE)? else {
@@ -112,20 +113,20 @@ impl TreeWorker {
 
         let trials = if node.decisions.len() < 6 { 14 } else { 8 };
         let is_open = relaxed.certificate.bound < board.cutoff();
-        let question =
+        let candidate =
             if is_open { self.brancher.choose(relaxation, &restrictions, &relaxed.lp, trials)? } else { None };
         let worked = budget.spent();
         self.node_work += worked - began;
         // Searching by bound alone finds plans late.
-        if question.is_some() && !node.decisions.is_empty() && 4 * self.dive_work < self.node_work {
+        if candidate.is_some() && !node.decisions.is_empty() && 4 * self.dive_work < self.node_work {
             dive(relaxation, restrictions, &relaxed)?;
             self.dive_work += budget.spent() - worked;
         }
         let certificate = Arc::new(relaxed.certificate);
-        let child = |answer: Vec<Restriction>| Node {
-            decisions: [node.decisions.clone(), answer].concat(),
+        let child = |branch: Vec<Restriction>| Node {
+            decisions: [node.decisions.clone(), branch].concat(),
             parent: certificate.clone(),
         };
-        Ok(question.map_or_else(|| vec![child(Vec::new())], |question| question.answers().map(child).into()))
+        Ok(candidate.map_or_else(|| vec![child(Vec::new())], |candidate| candidate.branches().map(child).into()))
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::Case;
 use super::draft::Draft;
-use super::generation::{Generation, Pricing, Solved};
+use super::generation::{Generation, Pricing};
 use crate::engine::*;
 use crate::kinds::solving::Method;
 use crate::model::Cost;
@@ -14,7 +14,7 @@ use crate::model::Cost;
 const PRIMAL_EVERY: usize = 10;
 
 /// Builds a plan in the order of the LP's assignment values, and improves it.
-fn round(case: &Case, lp: &Fractional, board: &Board, budget: &Budget) {
+fn round(case: &Case, lp: &LpSolution, board: &Board, budget: &Budget) {
     let (instance, mut values) = (&case.instance, BTreeMap::new());
     let mut by_share: Vec<_> = lp.support.iter().filter(|(tour, _)| !tour.tasks.is_empty()).collect();
     by_share.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -44,17 +44,17 @@ fn round(case: &Case, lp: &Fractional, board: &Board, budget: &Budget) {
 }
 
 /// The largest assignment value below one. Like vehicles can share a request in ways that only an arc tells apart.
-fn question(problem: &dyn Problem, rules: &Restrictions, lp: &Fractional) -> Option<Question> {
-    let rank = |&(question, share): &(Question, f64)| {
-        share + f64::from(matches!(question, Question::Serves(_, Server::Unit(_))))
+fn choose_candidate(problem: &dyn Problem, rules: &Restrictions, lp: &LpSolution) -> Option<BranchingCandidate> {
+    let rank = |&(candidate, share): &(BranchingCandidate, f64)| {
+        share + f64::from(matches!(candidate, BranchingCandidate::Serves(_, Server::Unit(_))))
     };
-    open_questions(problem, rules, lp)
+    branching_candidates(problem, rules, lp)
         .into_iter()
         .max_by(|a, b| rank(a).total_cmp(&rank(b)))
-        .map(|(question, _)| question)
+        .map(|(candidate, _)| candidate)
 }
 
-pub fn run(mut generation: Generation, method: Method) -> Result<Option<Memory>, SolverError> {
+pub fn run(mut generation: Generation, method: Method) -> Result<Option<PricesAndColumns>, SolverError> {
     let (case, board, budget) = (generation.case, generation.relaxation.board, generation.relaxation.budget);
     let [at_root, below] = match method {
         Method::A1 => [Pricing::Heuristic; 2],
@@ -63,7 +63,7 @@ pub fn run(mut generation: Generation, method: Method) -> Result<Option<Memory>,
         _ => [Pricing::HeuristicThenExact; 2],
     };
     let mut rounds = 0;
-    let mut interlude = |_: &mut Relaxation, lp: &Fractional, _| {
+    let mut interlude = |_: &mut Relaxation, lp: &LpSolution| {
         rounds += 1;
         if rounds % PRIMAL_EVERY == 0 {
             round(case, lp, board, budget);
@@ -71,29 +71,31 @@ pub fn run(mut generation: Generation, method: Method) -> Result<Option<Memory>,
         Ok(())
     };
     let Some(root) = generation.solve_root(at_root, &mut interlude)? else { return Ok(None) };
-    let (memory, rules) = (generation.relaxation.memory(), generation.relaxation.root.clone());
+    let (carried, rules) = (generation.relaxation.prices_and_columns(), generation.relaxation.root.clone());
     round(case, &root.lp, board, budget);
     if method == Method::A3 {
         board.enter(Phase::IntegerProgram);
         best_combination(&case.instance, generation.relaxation.master.columns(), rules.in_use()[0], board, budget)?;
-        return Ok(memory);
+        return Ok(carried);
     }
     board.enter(Phase::Branching);
-    let (mut open, mut closed_bound): (Vec<(Restrictions, Solved)>, _) = (vec![(rules, root)], Cost::INFINITY);
+    let (mut open, mut closed_bound): (Vec<(Restrictions, NodeLp)>, _) = (vec![(rules, root)], Cost::INFINITY);
     while let Some((rules, node)) = open.pop() {
-        let answers = question(&case.instance, &rules, &node.lp)
+        let branches = choose_candidate(&case.instance, &rules, &node.lp)
             .filter(|_| node.estimate() < board.cutoff())
-            .map(Question::answers);
-        closed_bound = closed_bound.min(if answers.is_some() { Cost::INFINITY } else { node.bound() });
-        for rules in answers.into_iter().flatten().map(|answer| rules.with(&answer)) {
-            let Some(child) = generation.solve(&rules, below, false, &mut interlude)? else { return Ok(memory) };
+            .map(BranchingCandidate::branches);
+        closed_bound = closed_bound.min(if branches.is_some() { Cost::INFINITY } else { node.certificate.bound });
+        for rules in branches.into_iter().flatten().map(|branch| rules.with(&branch)) {
+            let Some(child) = generation.solve(&rules, below, Purpose::Node, &mut interlude)? else {
+                return Ok(carried);
+            };
             if child.estimate() < board.cutoff() {
                 round(case, &child.lp, board, budget);
             }
             open.insert(open.partition_point(|(_, other)| other.estimate() >= child.estimate()), (rules, child));
             board.update(|incumbent| incumbent.nodes += 1);
         }
-        board.prove(open.iter().map(|(_, node)| node.bound()).fold(closed_bound, Cost::min));
+        board.prove(open.iter().map(|(_, node)| node.certificate.bound).fold(closed_bound, Cost::min));
     }
-    Ok(memory)
+    Ok(carried)
 }

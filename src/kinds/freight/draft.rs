@@ -2,13 +2,11 @@
 
 use super::Instance;
 use super::tour::{Effort, Slot, Tour};
-use crate::engine::{Budget, MILLISECOND, Problem, Server, Solution, Work};
+use crate::engine::{Budget, Problem, Solution};
 use crate::model::{Cost, StopIx, TaskIx, UnitIx};
 
 /// For an exchange, each request meets those of this many nearby stops.
 const PARTNERS: usize = 30;
-/// A try that took this much work has priced a route with its breaks, which can take far longer than is counted.
-const DEAR_TRY: Work = 600;
 
 pub struct Draft<'a> {
     pub instance: &'a Instance,
@@ -20,6 +18,9 @@ pub struct Draft<'a> {
     /// No vehicle is started while this many are in use.
     pub most_in_use: usize,
     pub effort: Effort,
+    pub(super) in_use_at_start: usize,
+    /// Only a buffer.
+    pub(super) units_to_try: Vec<UnitIx>,
 }
 
 impl<'a> Draft<'a> {
@@ -34,6 +35,8 @@ impl<'a> Draft<'a> {
             touched: 0,
             most_in_use: usize::MAX,
             effort: Effort::new(seed),
+            in_use_at_start: start.tours().iter().filter(|tour| tour.is_used()).count(),
+            units_to_try: Vec::new(),
         }
     }
 
@@ -111,55 +114,20 @@ impl<'a> Draft<'a> {
         self.tours[unit].remove(self.instance, |task| self.owners[task].is_none(), &mut self.effort.work)
     }
 
+    /// Whether another vehicle may come into use.
+    pub fn may_start(&self) -> bool {
+        self.most_in_use == usize::MAX || self.in_use().count() < self.most_in_use
+    }
+
     /// The vehicles in use, and one idle vehicle of each kind.
     pub fn candidates(&self) -> impl Iterator<Item = &Tour> + use<'a, '_> {
-        let (may_start, twins) =
-            (self.most_in_use == usize::MAX || self.in_use().count() < self.most_in_use, &self.instance.twins);
+        let (may_start, twins) = (self.may_start(), &self.instance.twins);
         let mut last_leader = None;
         let idle =
             self.tours.iter().take_while(move |_| may_start).filter(move |tour| {
                 tour.stops.is_empty() && last_leader.replace(twins.leader(tour.unit)) != last_leader
             });
         self.in_use().chain(idle)
-    }
-
-    /// Puts an unserved request where it costs least, if that is less than `limit`. A chain goes in with its first.
-    /// When the time runs out, it takes the best place that it has seen.
-    pub fn place(&mut self, task: TaskIx, only: Option<UnitIx>, limit: Cost, budget: &Budget) -> bool {
-        let (instance, rules) = (self.instance, self.instance.restrictions());
-        let only = only.or(rules.owner(task).and_then(Server::unit));
-        if self.owners[task].is_some() || rules.previous(task).is_some() {
-            return self.owners[task].is_some();
-        }
-        // Reading the clock is worth while only after much work.
-        if self.effort.work > MILLISECOND && budget.is_out_of_time() {
-            return false;
-        }
-        if rules.next(task).is_some() {
-            return self.place_chain(&rules.chain(task), only, limit, budget);
-        }
-        let mut effort = std::mem::replace(&mut self.effort, Effort::new(0));
-        let mut best = None::<(UnitIx, Slot, Cost)>;
-        let is_short = self.shortfall() > 0.0;
-        let mut try_tour = |tour: &Tour| {
-            // A vehicle that starts need not stand by.
-            let saving = if is_short && tour.stops.is_empty() && instance.may_stand_by(tour.unit) {
-                instance.network().driver(tour.unit).standby()
-            } else {
-                0.0
-            };
-            let began = effort.work;
-            let slot = tour.best_slot(instance, rules, task, best.map_or(limit, |best| best.2) + saving, &mut effort);
-            best = slot.map(|slot| (tour.unit, slot, slot.extra - saving)).or(best);
-            effort.work - began < DEAR_TRY || !budget.is_out_of_time()
-        };
-        match only {
-            Some(unit) => try_tour(&self.tours[unit]),
-            None => self.candidates().all(try_tour),
-        };
-        self.effort = effort;
-        self.effort.work += 2 * self.tours.len() as u64;
-        best.is_some_and(|(unit, slot, _)| self.insert(task, unit, &slot))
     }
 
     /// Returns whether the tour can still be driven.
@@ -169,39 +137,14 @@ impl<'a> Draft<'a> {
         self.tours[unit].insert(self.instance, task, slot, &mut self.effort.work)
     }
 
-    /// Like [`Self::place`], and commits the result if it obeys the restrictions, or else undoes it.
-    pub fn place_for_good(&mut self, task: TaskIx, only: Option<UnitIx>, limit: Cost, budget: &Budget) {
-        if self.place(task, only, limit, budget) && self.obeys() {
-            self.commit();
-        } else {
-            self.undo();
-        }
-    }
-
-    fn place_chain(&mut self, chain: &[TaskIx], only: Option<UnitIx>, limit: Cost, budget: &Budget) -> bool {
-        let (instance, mut effort) = (self.instance, Effort::new(0));
-        let mut with_chain = |old: &Tour| {
-            let mut tour = old.clone();
-            for &task in chain {
-                if budget.is_out_of_time() {
-                    return None;
-                }
-                let slot = tour.best_slot(instance, instance.restrictions(), task, Cost::INFINITY, &mut effort)?;
-                tour.insert(instance, task, &slot, &mut effort.work).then_some(())?;
-            }
-            Some((tour.cost - old.cost, tour)).filter(|(extra, _)| *extra < limit * chain.len() as Cost)
-        };
-        let best = match only {
-            Some(unit) => with_chain(&self.tours[unit]),
-            None => self.candidates().filter_map(with_chain).min_by(|a, b| a.0.total_cmp(&b.0)),
-        };
-        self.effort.work += effort.work;
-        let Some((_, tour)) = best else { return false };
+    /// Takes a tour that holds `added` besides all that its vehicle has now.
+    pub fn replace_tour(&mut self, tour: Tour, added: &[TaskIx]) {
         let unit = tour.unit;
         self.touch(unit);
-        chain.iter().for_each(|&task| self.owners[task] = Some(unit));
+        for &task in added {
+            self.owners[task] = Some(unit);
+        }
         self.tours[unit] = tour;
-        true
     }
 
     /// Whether the changed tours can be driven, and obey the restrictions.
@@ -249,7 +192,7 @@ impl<'a> Draft<'a> {
     }
 
     /// How much of the reserve the vehicles with work leave open.
-    fn shortfall(&self) -> f64 {
+    pub fn shortfall(&self) -> f64 {
         self.instance
             .fleet
             .reserve

@@ -2,10 +2,12 @@
 //! and Sol's DRIVE.
 
 mod arrange;
+mod bound;
 mod branching;
 mod calendar;
 mod case;
 mod cause;
+mod default_method;
 mod draft;
 mod drive;
 mod explain;
@@ -15,6 +17,7 @@ mod generate;
 mod generation;
 mod kind;
 mod network;
+mod placing;
 mod pricing;
 mod report;
 mod scan;

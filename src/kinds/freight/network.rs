@@ -15,6 +15,8 @@ use crate::model::{Cost, Instant, Place, Seconds, StopIx, TaskIx, UnitIx};
 const LONGEST_TOUR: Seconds = 31 * 86_400;
 const WAY_HOME: Seconds = 4 * 86_400;
 const NEIGHBOURS: usize = 120;
+/// In ranking neighbours, what a minute between two windows counts as.
+const DRIVING_PER_MINUTE_APART: f64 = 0.3;
 /// Above this many places, shortest ways through a matrix take too long to find.
 const MAX_CLOSURE: usize = 450;
 
@@ -220,12 +222,25 @@ impl Network {
     }
 
     /// No way from one to the other, by any stops, takes less.
+    #[inline(always)]
     pub fn least_time(&self, from: Spot, to: Spot) -> f64 {
+        if self.is_metric { self.time(from, to) - 1e-9 } else { self.shortest_way(from, to) }
+    }
+
+    /// Like [`Self::least_time`], and kinder to the cache where many origins share one destination.
+    #[inline(always)]
+    pub fn least_time_into(&self, from: Spot, to: Spot) -> f64 {
+        if self.is_metric { self.least_time(to, from) } else { self.shortest_way(from, to) }
+    }
+
+    /// Otherwise [`Self::least_time`] is always 0.
+    pub fn knows_shortest_ways(&self) -> bool {
+        self.is_metric || self.places.len() <= MAX_CLOSURE
+    }
+
+    fn shortest_way(&self, from: Spot, to: Spot) -> f64 {
         let size = self.places.len();
-        if self.is_metric {
-            return self.time(from, to) - 1e-9;
-        }
-        if size > MAX_CLOSURE {
+        if !self.knows_shortest_ways() {
             return 0.0;
         }
         let closure = || {
@@ -242,18 +257,25 @@ impl Network {
         self.shortest.get_or_init(closure)[from as usize * size + to as usize]
     }
 
-    /// The nearest stops, itself first.
+    /// The stops that are nearest in place and time, itself first.
     pub fn neighbours(&self, stop: StopIx) -> &[StopIx] {
         self.neighbours[stop].get_or_init(|| {
-            let planned =
-                self.requests.iter().filter(|request| request.is_within_horizon).flat_map(|request| &request.stops);
-            let mut others: Vec<StopIx> = planned.copied().collect();
-            let distance = |&other: &StopIx| {
-                if other == stop { -1.0 } else { self.time(self.halts[stop].spot, self.halts[other].spot) }
+            let own = &self.halts[stop];
+            let distance = |other: StopIx| {
+                let halt = &self.halts[other];
+                let apart = (halt.opens - own.closes).max(own.opens - halt.closes).max(0.0);
+                if other == stop { -1.0 } else { self.time(own.spot, halt.spot) + DRIVING_PER_MINUTE_APART * apart }
             };
-            others.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-            others.truncate(NEIGHBOURS);
-            others
+            let planned = self.requests.iter().filter(|request| request.is_within_horizon);
+            let stops = planned.flat_map(|request| &request.stops);
+            let mut others: Vec<(f64, StopIx)> = stops.map(|&other| (distance(other), other)).collect();
+            let nearest_first = |a: &(f64, StopIx), b: &(f64, StopIx)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+            if others.len() > NEIGHBOURS {
+                others.select_nth_unstable_by(NEIGHBOURS, nearest_first);
+                others.truncate(NEIGHBOURS);
+            }
+            others.sort_unstable_by(nearest_first);
+            others.into_iter().map(|(_, other)| other).collect()
         })
     }
 

@@ -66,10 +66,10 @@ impl Scan<'_> {
             [pickup, delivery] if request.carrier.is_none() => {
                 let (pickup, delivery) = (&self.network.halts[pickup], &self.network.halts[delivery]);
                 if self.nodes.len() < LONG_ROUTE {
-                    self.pair(pickup, delivery, |_| f64::NEG_INFINITY, Network::time);
+                    self.pair(pickup, delivery, |_| f64::NEG_INFINITY);
                 } else {
                     let floors = self.least_detours(delivery);
-                    self.pair(pickup, delivery, |gap| floors[gap], Network::time_into);
+                    self.pair(pickup, delivery, |gap| floors[gap]);
                 }
             }
             _ => {
@@ -113,13 +113,7 @@ impl Scan<'_> {
 
     /// The common case, in two plain loops. `floor` is as [`Self::least_detours`], or lower.
     #[inline(always)]
-    fn pair(
-        &mut self,
-        pickup: &Halt,
-        delivery: &Halt,
-        floor: impl Fn(usize) -> f64,
-        time_into: impl Fn(&Network, Spot, Spot) -> f64,
-    ) {
+    fn pair(&mut self, pickup: &Halt, delivery: &Halt, floor: impl Fn(usize) -> f64) {
         let (network, nodes, room) = (self.network, self.nodes, self.capacity - pickup.change);
         let (mut steps, direct) = (0, network.time(pickup.spot, delivery.spot));
         for (first, ends) in nodes.windows(2).enumerate() {
@@ -131,7 +125,7 @@ impl Scan<'_> {
             if before.load > room || after.latest < pickup.opens {
                 continue;
             }
-            let approach = time_into(network, before.spot, pickup.spot);
+            let approach = network.time_into(before.spot, pickup.spot);
             let start = (before.leaves + approach).max(pickup.opens);
             if start > pickup.closes + SLACK || self.gaps.as_ref().is_some_and(|gaps| !gaps[first]) {
                 continue;
@@ -158,7 +152,7 @@ impl Scan<'_> {
                 }
                 steps += 1;
                 let (to_delivery, onward) =
-                    (time_into(network, node.spot, delivery.spot), network.time(delivery.spot, next.spot));
+                    (network.time_into(node.spot, delivery.spot), network.time(delivery.spot, next.spot));
                 let detour = pickup_detour + to_delivery + onward - node.onward;
                 if detour < self.longest && fits(leaves, to_delivery, onward, next) {
                     self.note(detour, &[first as u16, second as u16]);

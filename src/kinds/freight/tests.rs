@@ -104,7 +104,7 @@ fn awkward_scenario(rng: &mut fastrand::Rng, requests: usize, vehicles: usize) -
     scenario
 }
 
-fn awkward_case(seed: u64, requests: usize, vehicles: usize) -> (Case, super::Case) {
+pub(super) fn awkward_case(seed: u64, requests: usize, vehicles: usize) -> (Case, super::Case) {
     let rng = &mut fastrand::Rng::with_seed(seed);
     let case = std::iter::repeat_with(|| {
         let scenario = awkward_scenario(rng, requests, vehicles);
@@ -118,7 +118,7 @@ fn awkward_case(seed: u64, requests: usize, vehicles: usize) -> (Case, super::Ca
 }
 
 /// Every tour that the vehicle can and may drive.
-fn all_tours(instance: &Instance, unit: UnitIx) -> Vec<Column> {
+pub(super) fn all_tours(instance: &Instance, unit: UnitIx) -> Vec<Column> {
     let (network, mut open) = (instance.network(), vec![Vec::<StopIx>::new()]);
     let mut tours: Vec<Column> =
         instance.may_stand_by(unit).then(|| instance.ground.standby(unit)).into_iter().collect();
@@ -139,7 +139,7 @@ fn all_tours(instance: &Instance, unit: UnitIx) -> Vec<Column> {
     tours
 }
 
-fn best_cost(case: &super::Case) -> Cost {
+pub(super) fn best_cost(case: &super::Case) -> Cost {
     optimum(&case.instance, |unit| all_tours(&case.instance, unit))
 }
 
@@ -239,7 +239,8 @@ proptest! {
         let (instance, task) = (&case.instance, |rng: &mut fastrand::Rng| TaskIx::new(rng.usize(..4)));
         let spared = task(rng);
         let others: Vec<Row> = instance.ground.tasks().filter(|&task| task != spared).map(Row::Task).collect();
-        let cuts = [Cut::new([others[0], others[1], others[2]]), Cut::new([others[0], Row::Task(spared), Row::Unit(UnitIx::new(0))])];
+        let all = [&others[..], &[Row::Task(spared), Row::Unit(UnitIx::new(0))]].concat();
+        let cuts = [Cut::new(all), Cut::new([others[0], others[1], others[2]]), Cut::new([others[0], Row::Task(spared), Row::Unit(UnitIx::new(0))])];
         let duals = Duals::new((0..4).map(|_| 600.0 * rng.f64() - 50.0).collect(), cuts.map(|cut| (cut, 150.0 * rng.f64()))).with_rewards(vec![2000.0 * rng.f64(); 2], 0.0);
         let restrictions = instance.restrictions().with(&[Restriction::NotFollow(task(rng), task(rng))]);
         let (budget, cutoff) = (Budget::unlimited(), 500.0);

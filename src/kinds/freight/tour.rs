@@ -51,6 +51,11 @@ impl Tour {
         tour
     }
 
+    /// The start, each stop, and home.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
     pub fn copy_from(&mut self, other: &Self) {
         (self.unit, self.cost, self.driving) = (other.unit, other.cost, other.driving);
         self.stops.clone_from(&other.stops);

@@ -47,7 +47,7 @@ impl Pause {
 
 /// A unit between two drives.
 #[derive(Clone, Copy, Debug)]
-pub struct Standing {
+pub struct TourState {
     pub free_at: Seconds,
     /// Of the tour so far.
     pub cost: Cost,
@@ -59,7 +59,7 @@ pub struct Placement {
     pub after_stops: usize,
     pub rest: Rest,
     /// Where the stops end that were asked for.
-    pub end: Standing,
+    pub end: TourState,
 }
 
 impl Network {
@@ -73,7 +73,7 @@ impl Network {
         mut consider: impl FnMut(Placement),
     ) -> Result<(), Obstacle> {
         let vehicle = &self.vehicles[unit];
-        let mut before = Standing { free_at: vehicle.leaves, cost: 0.0 };
+        let mut before = TourState { free_at: vehicle.leaves, cost: 0.0 };
         for after_stops in 0..=tasks.len() {
             if after_stops > 0 {
                 before = self.advance(unit, before, &tasks[..after_stops])?;
@@ -82,7 +82,7 @@ impl Network {
                 }
             }
             let rest = pause.take(vehicle, before.free_at);
-            let mut end = Standing { free_at: rest.end, cost: before.cost + rest.cost };
+            let mut end = TourState { free_at: rest.end, cost: before.cost + rest.cost };
             for stops in after_stops + 1..=tasks.len() {
                 end = self.advance(unit, end, &tasks[..stops])?;
             }
@@ -104,7 +104,7 @@ impl Network {
         let mut best: Option<Placement> = None;
         self.place_breaks(unit, pause, tasks, |placement| {
             let Some(home) = self.step(unit, placement.end.free_at, last, None) else { return };
-            let end = Standing { free_at: home.end, cost: placement.end.cost + home.cost() };
+            let end = TourState { free_at: home.end, cost: placement.end.cost + home.cost() };
             let is_better = match best {
                 None => true,
                 Some(best) if best.end.free_at > latest_home => end.free_at <= best.end.free_at,
@@ -119,9 +119,9 @@ impl Network {
 
     /// Serves the last of `tasks`, coming from the one before.
     #[inline(always)]
-    fn advance(&self, unit: UnitIx, standing: Standing, tasks: &[TaskIx]) -> Result<Standing, Obstacle> {
-        let Some((&task, before)) = tasks.split_last() else { return Ok(standing) };
-        let visit = self.checked_step(unit, standing.free_at, before.last().copied(), Some(task))?;
-        Ok(Standing { free_at: visit.end, cost: standing.cost + visit.cost() })
+    fn advance(&self, unit: UnitIx, state: TourState, tasks: &[TaskIx]) -> Result<TourState, Obstacle> {
+        let Some((&task, before)) = tasks.split_last() else { return Ok(state) };
+        let visit = self.checked_step(unit, state.free_at, before.last().copied(), Some(task))?;
+        Ok(TourState { free_at: visit.end, cost: state.cost + visit.cost() })
     }
 }

@@ -43,7 +43,7 @@ impl Ground {
     pub fn new(roster: Arc<Roster>) -> Arc<Self> {
         let roadside = RoadsideScenario::of(roster.scenario());
         let network = Network::new(&roadside);
-        let neighbours = Neighbours::new(roadside.calls.len());
+        let neighbours = Neighbours::new(roadside.calls.len(), roadside.units.len());
         Arc::new(Self {
             roadside,
             network: Arc::new(network),

@@ -5,9 +5,11 @@ use std::sync::{Arc, OnceLock};
 use super::breaks::Placement;
 use super::neighbours::Neighbours;
 use super::network::{FOREVER, Network, Obstacle, Visit};
-use super::pricing::{Labelling, Shortcuts};
+use super::pricing::{Beam, Labelling, Shortcuts};
 use super::search;
-use crate::engine::{Budget, Improvable, Pricer, Problem, Quotas, Restrictions, Sequential, Solution, Work};
+use crate::engine::{
+    Annealed, Budget, Cooling, HeuristicPricer, Improvable, Pricer, Problem, Quotas, Restrictions, Sequential, Solution,
+};
 use crate::model::{Cost, Seconds, TaskIx, UnitIx};
 
 #[derive(Clone)]
@@ -103,12 +105,12 @@ impl Sequential for Instance {
 }
 
 impl Improvable for Instance {
-    fn part(&self, units: &[UnitIx], tasks: &[TaskIx], plan: &Solution) -> Box<dyn Problem> {
+    fn part(&self, units: &[UnitIx], tasks: &[TaskIx], plan: &Solution) -> Box<dyn Improvable> {
         let renumber = |old: UnitIx| units.iter().position(|&unit| unit == old).map(UnitIx::new);
         let shortcuts = self.shortcuts.get().map_or_else(OnceLock::new, |shortcuts| shortcuts.select(tasks).into());
         Box::new(Self {
             network: Arc::new(self.network.select(units, tasks)),
-            neighbours: Arc::new(Neighbours::new(tasks.len())),
+            neighbours: Arc::new(Neighbours::new(tasks.len(), units.len())),
             restrictions: self.restrictions.select(units, tasks),
             fallback_costs: tasks.iter().map(|&task| self.fallback_costs[task]).collect(),
             quotas: self.quotas.as_ref().map(|quotas| quotas.select(tasks, |task| plan.bid_taken(task))),
@@ -117,7 +119,26 @@ impl Improvable for Instance {
         })
     }
 
-    fn improve(&self, start: &Solution, work: Work, seed: u64, budget: &Budget) -> Solution {
-        search::ruin_and_recreate(self, start, work, seed, budget)
+    fn distance(&self, unit: UnitIx, tour: &[TaskIx], task: TaskIx) -> f64 {
+        // A day stands in for a closed road.
+        let leg_from = |from| f64::from(self.network.leg(unit, from, Some(task)).min(86_400));
+        let from_stops: f64 = tour.iter().map(|&stop| leg_from(Some(stop))).sum();
+        (leg_from(None) + from_stops) / (1 + tour.len()) as f64
+    }
+
+    fn heuristic_pricer(&self, seed: u64) -> Box<dyn HeuristicPricer + '_> {
+        Box::new(Beam::new(self, seed))
+    }
+
+    fn complete(&self, tours: &[Vec<TaskIx>], budget: &Budget) -> Option<Solution> {
+        search::complete(self, tours, budget)
+    }
+
+    fn typical_cost(&self, plan: &Solution) -> Cost {
+        search::typical_cost(self, plan)
+    }
+
+    fn anneal(&self, start: &Solution, cooling: Cooling, seed: u64, budget: &Budget) -> Annealed {
+        search::ruin_and_recreate(self, start, cooling, seed, budget)
     }
 }

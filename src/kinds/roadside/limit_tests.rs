@@ -142,7 +142,8 @@ proptest! {
         best_insert(&mut draft, &Budget::unlimited());
         let first = draft.solution().unwrap();
         prop_assert!(first.cost() <= draft.cost() + 1e-6);
-        let searched = ruin_and_recreate(instance, &case.skeleton, MILLISECOND / 10, seed, &Budget::unlimited());
+        let cooling = crate::engine::Cooling::new(instance, &case.skeleton, MILLISECOND / 10);
+        let searched = ruin_and_recreate(instance, &case.skeleton, cooling, seed, &Budget::unlimited()).best;
         prop_assert!(searched.cost() <= case.skeleton.cost() + 1e-6);
         let merged = first.adopt(instance, &searched, |piece| piece.saving > 0.0).unwrap_or(first.clone());
         prop_assert!(merged.cost() <= first.cost().min(searched.cost()) + 1e-6);

@@ -11,7 +11,7 @@ use super::neighbours::Neighbours;
 use super::network::Network;
 use super::search::{Draft, best_insert, ruin_and_recreate};
 use super::{Case, Instance};
-use crate::engine::{Budget, MILLISECOND, Problem, Restriction, Solution, Work};
+use crate::engine::{Budget, Cooling, MILLISECOND, Problem, Restriction, Solution, Work};
 use crate::kinds::scenario::Roster;
 use crate::model::{Cost, TaskIx, UnitIx, in_minutes};
 
@@ -156,7 +156,7 @@ impl Case {
 
         let mut instance = Instance {
             network: Arc::new(network),
-            neighbours: Arc::new(Neighbours::new(self.instance.task_count())),
+            neighbours: Arc::new(Neighbours::new(self.instance.task_count(), self.instance.unit_count())),
             shortcuts: Arc::default(),
             ..self.instance.clone()
         };
@@ -193,7 +193,10 @@ impl Case {
         let inserted = draft.solution().unwrap_or_else(|| case.skeleton.clone());
         match self.open_tasks().len() {
             0 | 1 => inserted,
-            open => ruin_and_recreate(&case.instance, &inserted, QUICK_WORK * open as Work, 0, &budget),
+            open => {
+                let cooling = Cooling::new(&case.instance, &inserted, QUICK_WORK * open as Work);
+                ruin_and_recreate(&case.instance, &inserted, cooling, 0, &budget).best
+            }
         }
     }
 

@@ -8,6 +8,8 @@ mod explain;
 mod field_tests;
 mod form;
 mod generate;
+#[cfg(test)]
+mod heuristic_tests;
 mod instance;
 mod kind;
 #[cfg(test)]

@@ -273,6 +273,11 @@ impl Network {
         self.able[unit.get() * self.jobs.len() + task.get()]
     }
 
+    /// For each event, whether the unit can serve it.
+    pub fn able_row(&self, unit: UnitIx) -> &[bool] {
+        &self.able[unit.get() * self.jobs.len()..][..self.jobs.len()]
+    }
+
     /// `None` is the unit's position as origin, and its home as destination.
     #[inline(always)]
     pub fn leg(&self, unit: UnitIx, from: Option<TaskIx>, to: Option<TaskIx>) -> Leg {

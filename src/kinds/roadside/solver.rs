@@ -3,12 +3,14 @@
 use super::search::{Draft, append_in_haste, best_insert, two_exchange};
 use super::sunk::Reduced;
 use super::{Case, check, methods};
-use crate::engine::{self, Budget, Problem, Solution};
+use crate::engine::{self, Budget, Problem, Resources, Solution};
 use crate::kinds::scenario::{Abilities, Conflict, Proposal, Provider};
 use crate::kinds::solving::{Alternative, Ending, Method, Planning, Run, WarmStart};
 use crate::model::{Plan, Seconds, TaskIx};
 
 const NEAR_PARTNERS: usize = 16;
+/// From scratch on more events, exchanges would only hold up the engine's opening, which makes a new plan anyway.
+const EXCHANGES_UP_TO: usize = 300;
 
 pub fn solve(case: &Case, run: &Run) -> Ending {
     match Reduced::of(case, &run.budget()) {
@@ -31,13 +33,16 @@ fn solve_as_it_is(case: &Case, run: &Run) -> Ending {
             return methods::run(options, instance, board, budget).map(|()| None);
         }
         let partners = |task| instance.neighbours.events(&instance.network, task).iter().copied().take(NEAR_PARTNERS);
-        two_exchange(&mut draft, partners, budget);
+        if run.warm_start.is_some() || instance.task_count() < EXCHANGES_UP_TO {
+            two_exchange(&mut draft, partners, budget);
+        }
         if let Some(solution) = draft.solution() {
             board.offer(&solution);
         }
-        let memory = run.warm_start.map(|warm_start| case.recall(warm_start)).unwrap_or_default();
-        let memory = engine::solve(instance, board, budget, options.threads.max(1), options.seed, memory)?;
-        Ok(Some(WarmStart { roster: case.ground.roster.clone(), memory }))
+        let carried = run.warm_start.map(|warm_start| case.recall(warm_start)).unwrap_or_default();
+        let resources = Resources { threads: options.threads.max(1), seed: options.seed, started: run.started };
+        let carried = engine::solve(instance, board, budget, resources, carried)?;
+        Ok(Some(WarmStart { roster: case.ground.roster.clone(), carried }))
     })
 }
 

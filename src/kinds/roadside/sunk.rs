@@ -64,7 +64,7 @@ impl<'a> Reduced<'a> {
             sunk_cost += move_shift_end(&mut network.vehicles[unit], earliest_homecoming(instance, unit));
         }
 
-        let neighbours = Arc::new(Neighbours::new(instance.task_count()));
+        let neighbours = Arc::new(Neighbours::new(instance.task_count(), instance.unit_count()));
         let instance = Instance { network: Arc::new(network), neighbours, fallback_costs, quotas, ..instance.clone() };
         let skeleton = instance.repriced(&whole.skeleton)?;
         let repriced = Mutex::new([Arc::new(skeleton.clone()), Arc::new(whole.skeleton.clone())]);

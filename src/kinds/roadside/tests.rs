@@ -83,7 +83,8 @@ fn after_a_wrong_bound_the_solve_goes_on_to_its_limit_without_any() {
     let log = with_wrong_bounds(|| {
         let ending = run.supervise(&case.instance, case.skeleton.clone(), |board, budget| {
             board.prove(2.0 * case.skeleton.cost());
-            crate::engine::solve(&case.instance, board, budget, 1, 0, Default::default())?;
+            let resources = crate::engine::Resources { threads: 1, seed: 0, started: run.started };
+            crate::engine::solve(&case.instance, board, budget, resources, Default::default())?;
             assert!(budget.spent() >= 20 * MILLISECOND);
             Ok(None)
         });

@@ -3,21 +3,21 @@
 use super::Case;
 
 use super::search::{Draft, best_insert};
-use crate::engine::{Budget, Memory, Problem, Sequential, Server, Solution};
+use crate::engine::{Budget, PricesAndColumns, Problem, Sequential, Server, Solution};
 use crate::kinds::scenario::Proposal;
 use crate::kinds::solving::WarmStart;
 use crate::model::{TaskIx, UnitIx};
 
 impl Case {
     /// The prices of events that still exist, and the tours that can still be driven, at today's cost.
-    pub fn recall(&self, warm_start: &WarmStart) -> Memory {
+    pub fn recall(&self, warm_start: &WarmStart) -> PricesAndColumns {
         let (old, new) = (&warm_start.roster, &self.ground);
         let tasks: Vec<Option<TaskIx>> = old.tasks().map(|task| new.task(old.event_id(task))).collect();
-        let columns = warm_start.memory.columns.iter().filter_map(|column| {
+        let columns = warm_start.carried.columns.iter().filter_map(|column| {
             let tour: Vec<TaskIx> = column.tasks.iter().filter_map(|&task| tasks[task]).collect();
             self.instance.column(new.unit(old.unit_id(column.unit))?, &tour)
         });
-        Memory { prices: warm_start.prices_for(new), columns: columns.collect() }
+        PricesAndColumns { prices: warm_start.prices_for(new), columns: columns.collect() }
     }
 
     /// An earlier plan, changed just enough to obey this case, with unserved events put in where that pays.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Method;
-use crate::engine::{Board, Budget, Cancel, Incumbent, MILLISECOND, Memory, Problem, Solution, SolverError};
+use crate::engine::{Board, Budget, Cancel, Incumbent, MILLISECOND, PricesAndColumns, Problem, Solution, SolverError};
 use crate::kinds::scenario::{Proposal, Roster};
 use crate::model::Cost;
 
@@ -66,18 +66,18 @@ pub struct Ending {
     pub failure: Option<String>,
 }
 
-/// The engine's memory, with the scenario whose indices it uses.
+/// The engine's prices and columns, with the scenario whose indices it uses.
 #[derive(Clone)]
 pub struct WarmStart {
     pub roster: Arc<Roster>,
-    pub memory: Memory,
+    pub carried: PricesAndColumns,
 }
 
 impl WarmStart {
     /// The prices of the events that `new` has too.
     pub fn prices_for(&self, new: &Roster) -> Vec<Option<Cost>> {
-        let price = |task| *self.memory.prices.get(self.roster.task(new.event_id(task))?.get())?;
-        if self.memory.prices.is_empty() { Vec::new() } else { new.tasks().map(price).collect() }
+        let price = |task| *self.carried.prices.get(self.roster.task(new.event_id(task))?.get())?;
+        if self.carried.prices.is_empty() { Vec::new() } else { new.tasks().map(price).collect() }
     }
 }
 

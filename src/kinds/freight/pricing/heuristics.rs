@@ -1,6 +1,6 @@
 //! The paper's approximate pricing, section 3.2.2: construction, swaps, and a variable-depth search.
 
-use crate::engine::{Budget, Column, Fractional, Problem, Restrictions, Solution};
+use crate::engine::{Budget, Column, LpSolution, Problem, Restrictions, Solution};
 use crate::kinds::freight::Instance;
 use crate::kinds::freight::tour::{Effort, Slot, Tour};
 use crate::model::{Cost, TaskIx};
@@ -12,7 +12,7 @@ const DEPTH: usize = 6;
 pub struct Heuristics<'a> {
     pub instance: &'a Instance,
     pub rules: &'a Restrictions,
-    pub lp: &'a Fractional,
+    pub lp: &'a LpSolution,
     pub effort: &'a mut Effort,
     pub budget: &'a Budget<'a>,
 }

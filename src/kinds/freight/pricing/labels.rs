@@ -36,13 +36,13 @@ struct Label {
 #[derive(Default)]
 pub struct Labels {
     labels: Vec<Label>,
-    /// For each label, a bit for each request that it has served, then one for each cut that it has touched once.
+    /// For each label, a bit for each request that it has served, then one for each cut that it has touched an odd number of times.
     bits: Vec<u64>,
     unbeaten: Vec<Vec<u32>>,
     queue: BinaryHeap<Reverse<(i64, u32)>>,
 }
 
-struct Walk<'a> {
+struct LabelSearch<'a> {
     store: &'a mut Labels,
     network: &'a Network,
     driver: Driver<'a>,
@@ -78,7 +78,7 @@ impl Labels {
         let (network, rules, cutoff) = (instance.network(), request.restrictions, request.cutoffs[unit]);
         let (Goal::Best { count } | Goal::All { count, .. }) = request.goal;
         let task_words = network.requests.len().div_ceil(64);
-        let mut walk = Walk {
+        let mut search = LabelSearch {
             store: self,
             network,
             driver: network.driver(unit),
@@ -96,7 +96,7 @@ impl Labels {
             work: 0,
         };
         let mut ends = Vec::new();
-        let mut complete = !rules.allows_use(unit, true) || walk.run(states, &mut ends, budget);
+        let mut complete = !rules.allows_use(unit, true) || search.run(states, &mut ends, budget);
         ends.sort_by(|a, b| a.0.total_cmp(&b.0));
         let idle = [
             Some(instance.ground.column(unit, &[], instance.ground.idle_costs[unit])),
@@ -113,15 +113,15 @@ impl Labels {
             .chain(ends.first().map(|end| end.0))
             .fold(cutoff, Cost::min);
         let mut sets = FxHashMap::default();
-        ends.retain(|&(_, label)| sets.insert(walk.bits(label)[..task_words].to_vec(), ()).is_none());
-        complete &= !walk.lists_all || ends.len() <= count;
-        let wanted = if walk.lists_all && !complete { 0 } else { count };
+        ends.retain(|&(_, label)| sets.insert(search.bits(label)[..task_words].to_vec(), ()).is_none());
+        complete &= !search.lists_all || ends.len() <= count;
+        let wanted = if search.lists_all && !complete { 0 } else { count };
         columns.extend(
-            ends.iter().take(wanted).filter_map(|&(_, label)| instance.priced(unit, &walk.route(states, label))),
+            ends.iter().take(wanted).filter_map(|&(_, label)| instance.priced(unit, &search.route(states, label))),
         );
         let floor = if !complete {
             Cost::NEG_INFINITY
-        } else if walk.lists_all {
+        } else if search.lists_all {
             cutoff
         } else {
             floor - 1e-9 * floor.abs().min(1e12)
@@ -140,7 +140,7 @@ impl Labels {
     }
 }
 
-impl Walk<'_> {
+impl LabelSearch<'_> {
     fn bits(&self, label: u32) -> &[u64] {
         &self.store.bits[label as usize * self.words..][..self.words]
     }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::control::has_stalled;
-use crate::engine::{Board, Budget, Column, Fractional, Master, Phase, Problem, SolverError, Work, best_combination};
+use crate::engine::{Board, Budget, Column, LpSolution, Master, Phase, Problem, SolverError, Work, best_combination};
 use crate::kinds::roadside::Instance;
 use crate::kinds::solving::Options;
 use crate::model::Cost;
@@ -45,7 +45,7 @@ impl<'a> PeriodicIp<'a> {
         }
     }
 
-    pub fn solve_if_due(&mut self, master: &Master, lp: &Fractional) -> Result<(), SolverError> {
+    pub fn solve_if_due(&mut self, master: &Master, lp: &LpSolution) -> Result<(), SolverError> {
         let pause = if has_stalled(self.last_value, lp.value) { PAUSE_WHEN_STALLED } else { PAUSE };
         if self.elapsed() <= pause * self.last_time || lp.value >= self.board.cutoff() {
             return Ok(());
@@ -63,7 +63,7 @@ impl<'a> PeriodicIp<'a> {
     }
 
     /// Takes only the columns of least reduced cost. On all of them, HiGHS uses up a short limit before its first plan.
-    pub fn solve(&self, master: &Master, lp: &Fractional, budget: &Budget) -> Result<(), SolverError> {
+    pub fn solve(&self, master: &Master, lp: &LpSolution, budget: &Budget) -> Result<(), SolverError> {
         self.board.enter(Phase::IntegerProgram);
         if let Some(solution) = lp.as_solution(self.instance) {
             self.board.offer(&solution);

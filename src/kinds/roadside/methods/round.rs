@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::tails::{Found, NEGATIVE, Tails};
-use crate::engine::{Fractional, Goal, PricingRequest, Problem, Work};
+use crate::engine::{Goal, LpSolution, PricingRequest, Problem, Work};
 use crate::kinds::roadside::Instance;
 use crate::kinds::roadside::pricing::{Shortcuts, head_alone, sources};
 use crate::model::{Cost, Seconds, UnitIx};
@@ -11,13 +11,13 @@ use crate::model::{Cost, Seconds, UnitIx};
 pub struct Round<'a> {
     instance: &'a Instance,
     shortcuts: &'a Shortcuts,
-    lp: &'a Fractional,
+    lp: &'a LpSolution,
     cutoffs: Vec<Cost>,
     pub latest_starts: Vec<Seconds>,
 }
 
 impl<'a> Round<'a> {
-    pub fn new(instance: &'a Instance, shortcuts: &'a Shortcuts, lp: &'a Fractional) -> Self {
+    pub fn new(instance: &'a Instance, shortcuts: &'a Shortcuts, lp: &'a LpSolution) -> Self {
         let cutoffs = lp.unit_duals.iter().map(|dual| dual + NEGATIVE).collect();
         let mut round = Self { instance, shortcuts, lp, cutoffs, latest_starts: Vec::new() };
         round.latest_starts = shortcuts.latest_starts(instance, &round.request());

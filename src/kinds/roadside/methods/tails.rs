@@ -1,6 +1,6 @@
 //! The ways in which one unit can go on after its fixed head, at the LP's prices. Both pricing methods search these.
 
-use crate::engine::{Column, Fractional, Problem, Sequential};
+use crate::engine::{Column, LpSolution, Problem, Sequential};
 use crate::kinds::roadside::Instance;
 use crate::kinds::roadside::network::Vehicle;
 use crate::kinds::roadside::pricing::{Shortcuts, Source};
@@ -53,7 +53,7 @@ pub struct Tails<'a> {
     pub source: &'a Source,
     /// The events that the unit may serve, and can reach in time for them to pay.
     pub open: Vec<TaskIx>,
-    lp: &'a Fractional,
+    lp: &'a LpSolution,
     /// For each event, the start after which it no longer pays (Westphal's Proposition 4.7).
     latest_starts: &'a [Seconds],
     shortcuts: &'a Shortcuts,
@@ -63,7 +63,7 @@ impl<'a> Tails<'a> {
     pub fn new(
         instance: &'a Instance,
         source: &'a Source,
-        lp: &'a Fractional,
+        lp: &'a LpSolution,
         latest_starts: &'a [Seconds],
         shortcuts: &'a Shortcuts,
     ) -> Self {

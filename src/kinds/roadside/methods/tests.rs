@@ -10,7 +10,7 @@ use super::round::Round;
 use super::tails::{Found, NEGATIVE, Tails};
 use super::tree_search::{Limits, Order};
 use super::{rccg, tree_search};
-use crate::engine::{Budget, Column, Duals, Fractional, Problem};
+use crate::engine::{Budget, Column, Duals, LpSolution, Problem};
 use crate::kinds::roadside::pricing::Shortcuts;
 use crate::kinds::roadside::testing::{all_tours, awkward_case};
 use crate::kinds::roadside::{Case, Instance, LoadClass, generate};
@@ -21,19 +21,26 @@ use crate::model::{Cost, TaskIx, UnitIx};
 const EVENTS: usize = 6;
 const UNITS: usize = 2;
 
-fn lp_with(prices: Vec<Cost>, unit_duals: Vec<Cost>) -> Fractional {
+fn lp_with(prices: Vec<Cost>, unit_duals: Vec<Cost>) -> LpSolution {
     let duals = Duals::new(prices, []);
-    Fractional { value: 0.0, duals, unit_duals, support: Vec::new(), is_confined: false, presses: Vec::new() }
+    LpSolution {
+        value: 0.0,
+        duals,
+        unit_duals,
+        support: Vec::new(),
+        uses_artificials: false,
+        is_at_box_limit: Vec::new(),
+    }
 }
 
-fn random_lp(seed: u64) -> Fractional {
+fn random_lp(seed: u64) -> LpSolution {
     let mut rng = fastrand::Rng::with_seed(!seed);
     let scale = pick(&mut rng, &[20.0, 150.0, 2000.0]);
     let prices = (0..EVENTS).map(|_| scale * (rng.f64() - 0.1)).collect();
     lp_with(prices, (0..UNITS).map(|_| scale * (0.5 - rng.f64())).collect())
 }
 
-fn round<'a>(instance: &'a Instance, lp: &'a Fractional) -> Round<'a> {
+fn round<'a>(instance: &'a Instance, lp: &'a LpSolution) -> Round<'a> {
     Round::new(instance, Shortcuts::of(instance, &Budget::unlimited()).unwrap(), lp)
 }
 

@@ -7,7 +7,7 @@ use super::switches::Switches;
 use super::tails::{Found, Tails};
 use super::{rccg, tree_search};
 use crate::engine::{
-    Board, Budget, Column, Fractional, MILLISECOND, Master, Phase, Problem, Sequential, SolverError, best_combination,
+    Board, Budget, Column, LpSolution, MILLISECOND, Master, Phase, Problem, Sequential, SolverError, best_combination,
 };
 use crate::kinds::roadside::Instance;
 use crate::kinds::roadside::pricing::Shortcuts;
@@ -98,7 +98,7 @@ struct Pricing {
 
 impl Zibdip<'_> {
     /// Generates columns until the LP is optimal. `None` if the budget ran out first.
-    fn solve_lp(&mut self) -> Result<Option<Fractional>, SolverError> {
+    fn solve_lp(&mut self) -> Result<Option<LpSolution>, SolverError> {
         // The paper does not stabilise its prices, so their limit is far above any that they should take.
         let mut price_limit = 10.0 * self.board.best().cost() + 1e3;
         self.limit_prices(price_limit)?;
@@ -114,7 +114,7 @@ impl Zibdip<'_> {
                 break;
             }
             if pricing.new_columns == 0 && pricing.is_tight {
-                if !lp.is_confined {
+                if !lp.uses_artificials {
                     return Ok(Some(lp));
                 }
                 price_limit *= 10.0;
@@ -133,10 +133,10 @@ impl Zibdip<'_> {
 
     fn limit_prices(&mut self, limit: Cost) -> Result<(), SolverError> {
         let tasks = self.instance.task_count();
-        self.master.confine(&vec![0.0; tasks], &vec![limit; tasks], limit)
+        self.master.set_dual_box(&vec![0.0; tasks], &vec![limit; tasks], limit)
     }
 
-    fn price(&mut self, lp: &Fractional) -> Result<Pricing, SolverError> {
+    fn price(&mut self, lp: &LpSolution) -> Result<Pricing, SolverError> {
         let round = Round::new(self.instance, self.shortcuts, lp);
         let limits = self.control.limits;
         let bucket_width = self.switches.labelling.then(|| rccg::bucket_width(self.rounds));
@@ -157,7 +157,7 @@ impl Zibdip<'_> {
     }
 
     /// Searches the whole space, for up to half as long as all the work so far.
-    fn check_optimality(&mut self, lp: &Fractional) -> Result<Pricing, SolverError> {
+    fn check_optimality(&mut self, lp: &LpSolution) -> Result<Pricing, SolverError> {
         let limits = self.control.whole_space();
         let allowance = self.budget.slice(self.budget.spent() / 2 + 10 * MILLISECOND);
         let round = Round::new(self.instance, self.shortcuts, lp);
@@ -166,7 +166,7 @@ impl Zibdip<'_> {
     }
 
     /// Adds the columns, and posts Lasdon's bound. That is infinitely low unless every unit has a floor.
-    fn take(&mut self, lp: &Fractional, found: Vec<Found>) -> Result<Pricing, SolverError> {
+    fn take(&mut self, lp: &LpSolution, found: Vec<Found>) -> Result<Pricing, SolverError> {
         let floors: Vec<Cost> = found.iter().map(|found| found.floor).collect();
         let bound = lp.duals.bound(self.instance, self.instance.restrictions(), &floors);
         self.board.prove(bound);
@@ -180,7 +180,7 @@ impl Zibdip<'_> {
         Ok(Pricing { new_columns, is_tight: lp.value - bound < LP_TOLERANCE })
     }
 
-    fn show(&self, lp: &Fractional) {
+    fn show(&self, lp: &LpSolution) {
         self.board.update(|incumbent| {
             incumbent.lp_value = Some(lp.value);
             incumbent.prices = Some(lp.duals.prices().into());

@@ -55,7 +55,7 @@ struct Label {
     rival: u32,
     /// Sorted, without the label's own event.
     memory: Span,
-    /// The cuts of which it has covered exactly one row, sorted.
+    /// The cuts of which it has covered an odd number of rows, sorted.
     open_cuts: Span,
 }
 

@@ -1,10 +1,13 @@
-//! Exact pricing: best-first labelling for each unit, guided by a completion bound that similar units share.
+//! Exact pricing: best-first labelling for each unit, guided by a completion bound that similar units share. The beam
+//! search beside it is a heuristic.
 
+mod beam;
+mod clusters;
 mod completion;
-mod fleets;
 mod gains;
 mod head_start;
 mod labels;
+mod next_stops;
 mod shortcuts;
 #[cfg(test)]
 mod tests;
@@ -13,10 +16,12 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+pub use self::beam::Beam;
+use self::clusters::{Clusters, Effort};
 use self::completion::Completion;
 pub use self::completion::end_of_longest_tour;
-use self::fleets::{Effort, Fleets};
 use self::labels::Search;
+pub use self::next_stops::NextStops;
 pub use self::shortcuts::Shortcuts;
 use super::Instance;
 use super::breaks::Placement;
@@ -101,7 +106,7 @@ struct Scratch {
 pub struct Labelling<'a> {
     instance: &'a Instance,
     shortcuts: &'a Shortcuts,
-    fleets: Fleets,
+    clusters: Clusters,
     /// For each unit, the events that its searches have tried to visit twice. Labels never forget these.
     repeated: Vec<Vec<TaskIx>>,
     scratch: Mutex<Vec<Scratch>>,
@@ -112,11 +117,12 @@ impl<'a> Labelling<'a> {
     pub fn new(instance: &'a Instance, shortcuts: &'a Shortcuts, threads: usize) -> Self {
         // Without a pool, pricing runs on the calling thread.
         let pool = (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten();
-        let (fleets, repeated) = (Fleets::new(instance.unit_count(), threads), vec![Vec::new(); instance.unit_count()]);
-        Self { instance, shortcuts, fleets, repeated, scratch: Mutex::default(), threads: pool }
+        let (clusters, repeated) =
+            (Clusters::new(instance.unit_count(), threads), vec![Vec::new(); instance.unit_count()]);
+        Self { instance, shortcuts, clusters, repeated, scratch: Mutex::default(), threads: pool }
     }
 
-    fn price_fleet(
+    fn price_cluster(
         &self,
         units: &[UnitIx],
         request: &PricingRequest,
@@ -185,22 +191,22 @@ pub fn head_alone(instance: &Instance, request: &PricingRequest, unit: UnitIx) -
 impl Pricer for Labelling<'_> {
     fn price(&mut self, request: &PricingRequest, budget: &Budget) -> Vec<Priced> {
         let latest = self.shortcuts.latest_starts(self.instance, request);
-        self.fleets.regroup(self.instance, request.duals.prices());
-        let mut fleets = self.fleets.current();
+        self.clusters.regroup(self.instance, request.duals.prices());
+        let mut clusters = self.clusters.current();
         if matches!(request.goal, Goal::All { .. }) {
             // Listing has little dominance to lean on, so each unit gets a bound of its own.
-            fleets = fleets.into_iter().flat_map(|units| units.chunks(1)).collect();
+            clusters = clusters.into_iter().flat_map(|units| units.chunks(1)).collect();
         }
         let budget = budget.slice(if matches!(request.goal, Goal::All { .. }) { request.effort } else { Work::MAX });
-        let price = |units: &&[UnitIx]| self.price_fleet(units, request, &latest, &budget);
+        let price = |units: &&[UnitIx]| self.price_cluster(units, request, &latest, &budget);
         let results: Vec<_> = match &self.threads {
-            Some(pool) => pool.install(|| fleets.par_iter().with_max_len(1).map(price).collect()),
-            None => fleets.iter().map(price).collect(),
+            Some(pool) => pool.install(|| clusters.par_iter().with_max_len(1).map(price).collect()),
+            None => clusters.iter().map(price).collect(),
         };
         let (answers, efforts): (Vec<_>, Vec<_>) = results.into_iter().unzip();
-        let mut answers: Vec<_> = fleets.into_iter().flatten().copied().zip(answers.into_iter().flatten()).collect();
+        let mut answers: Vec<_> = clusters.into_iter().flatten().copied().zip(answers.into_iter().flatten()).collect();
         if matches!(request.goal, Goal::Best { .. }) {
-            self.fleets.record(&efforts);
+            self.clusters.record(&efforts);
         }
         answers.sort_by_key(|&(unit, _)| unit);
         let (priced, repeated) = answers.into_iter().map(|(_, answer)| answer).unzip();

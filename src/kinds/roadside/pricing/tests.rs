@@ -21,7 +21,7 @@ fn random_duals(rng: &mut fastrand::Rng) -> Duals {
     let mut cuts = BTreeMap::new();
     for _ in 0..rng.usize(..6) {
         rng.shuffle(&mut rows);
-        cuts.insert(Cut::new([rows[0], rows[1], rows[2]]), rng.f64() * scale / 2.0);
+        cuts.insert(Cut::new(&rows[..[3, 3, 5, 7][rng.usize(..4)]]), rng.f64() * scale / 2.0);
     }
     Duals::new((0..TASKS).map(|_| (rng.f64() - 0.1) * scale).collect(), cuts)
 }

@@ -7,4 +7,4 @@ mod ruin;
 
 pub use draft::Draft;
 pub use exchange::{append_in_haste, best_insert, two_exchange};
-pub use ruin::ruin_and_recreate;
+pub use ruin::{complete, ruin_and_recreate, typical_cost};

@@ -1,16 +1,16 @@
 //! Ruin and recreate under simulated annealing, with string removals (Christiaens and Vanden Berghe) and tail swaps.
 
 use super::Draft;
-use crate::engine::{Budget, MILLISECOND, Problem, Server, Solution, Work};
+use crate::engine::{Annealed, Budget, Cooling, MILLISECOND, Problem, Schedule, Sequential, Server, Solution};
 use crate::kinds::roadside::Instance;
 use crate::model::{Cost, TaskIx, UnitIx};
 
-const MOST_REMOVED: usize = 8;
-/// Temperatures, in typical costs of one task.
-const HOTTEST: f64 = 4.0;
-const COLDEST: f64 = 0.03;
-const LONGEST_STRING: usize = 6;
+const MOST_REMOVED: usize = 9;
+const LONGEST_STRING: usize = 5;
+/// An event is tried on the tours of this many events nearby, and on this many units that start nearby.
 const NEAR_TOURS: usize = 14;
+const NEAR_UNITS: usize = 8;
+const EVENTS_PER_POLL: usize = 64;
 
 struct Annealer<'a> {
     draft: Draft<'a>,
@@ -27,36 +27,47 @@ struct Annealer<'a> {
     tails: [Vec<TaskIx>; 2],
 }
 
-pub fn ruin_and_recreate(instance: &Instance, start: &Solution, work: Work, seed: u64, budget: &Budget) -> Solution {
-    let tasks = instance.task_count();
-    if tasks == 0 || instance.unit_count() == 0 {
-        budget.spend(work);
-        return start.clone();
+/// A plan of these tours, with each other event at its cheapest place nearby. Tours that are not possible lose stops.
+pub fn complete(instance: &Instance, tours: &[Vec<TaskIx>], budget: &Budget) -> Option<Solution> {
+    let mut columns = Vec::new();
+    for (unit, tour) in instance.network.units().zip(tours) {
+        columns.push((0..=tour.len()).rev().find_map(|stops| instance.column(unit, &tour[..stops]))?);
     }
-    let mut annealer = Annealer {
-        draft: Draft::new(instance, start),
-        rng: fastrand::Rng::with_seed(seed),
-        undo: Vec::new(),
-        undo_tasks: Vec::new(),
-        removed: Vec::new(),
-        candidates: Vec::new(),
-        gathering: 0,
-        seen_in: vec![0; instance.unit_count()],
-        buffer: Vec::new(),
-        tails: Default::default(),
-    };
-    // A short run cannot recover from much heat.
-    let work_per_task = work as f64 / tasks as f64;
-    let heat = HOTTEST * (work_per_task / 1e6).powf(0.3).min(1.0);
-    let hottest = heat * typical_cost(instance, start);
-    let coldest = COLDEST * typical_cost(instance, start);
+    let start = Solution::new(instance, columns)?;
+    let mut annealer = Annealer::new(instance, &start, 0);
+    let unserved: Vec<TaskIx> =
+        instance.network.tasks().filter(|&task| start.server(task) == Server::Outside).collect();
+    if let Some(places) = &mut annealer.draft.places {
+        for &task in &unserved {
+            places.release(task);
+        }
+    }
+    for tasks in unserved.chunks(EVENTS_PER_POLL).take_while(|_| !budget.has_ended()) {
+        tasks.clone_into(&mut annealer.removed);
+        annealer.recreate(Cost::INFINITY);
+        budget.spend(std::mem::take(&mut annealer.draft.work));
+    }
+    annealer.draft.solution()
+}
 
+pub fn ruin_and_recreate(
+    instance: &Instance,
+    start: &Solution,
+    cooling: Cooling,
+    seed: u64,
+    budget: &Budget,
+) -> Annealed {
+    if instance.task_count() == 0 || instance.unit_count() == 0 {
+        budget.spend(cooling.work);
+        return Annealed { best: start.clone(), last: start.clone() };
+    }
+    let mut annealer = Annealer::new(instance, start, seed);
     let (mut best_cost, mut best_tours) =
         (annealer.draft.cost(), start.tours().iter().map(|tour| tour.tasks.clone()).collect::<Vec<_>>());
     let (mut changed, mut is_changed) = (Vec::new(), vec![false; instance.unit_count()]);
-    let mut done = 0;
-    while done < work && !budget.is_over() {
-        let temperature = hottest * (coldest / hottest).powf(done as f64 / work as f64);
+    let schedule = Schedule::new(budget, cooling.work);
+    while let progress @ ..1.0 = schedule.progress() {
+        let temperature = cooling.temperature(progress);
         for _ in 0..16 {
             // On very long tours, a few moves take as long as thousands do otherwise.
             if annealer.draft.work > MILLISECOND && budget.is_out_of_time() {
@@ -79,19 +90,17 @@ pub fn ruin_and_recreate(instance: &Instance, start: &Solution, work: Work, seed
                 }
             }
         }
-        let spent = 2000 + std::mem::take(&mut annealer.draft.work);
-        budget.spend(spent);
-        done += spent;
+        schedule.budget().spend(2000 + std::mem::take(&mut annealer.draft.work));
     }
     // The last plan can hold good pieces even where it is worse as a whole.
     let best = Solution::from_tasks(instance, &best_tours).unwrap_or_else(|| start.clone());
-    let merged =
-        annealer.draft.solution().and_then(|last| best.adopt(instance, &last, |difference| difference.saving > 0.0));
-    merged.unwrap_or(best)
+    let last = annealer.draft.solution().unwrap_or_else(|| best.clone());
+    let best = best.adopt(instance, &last, |difference| difference.saving > 0.0).unwrap_or(best);
+    Annealed { best, last }
 }
 
 /// The scale of the differences that annealing must step over: between a stop's driving cost and its whole cost.
-fn typical_cost(instance: &Instance, solution: &Solution) -> Cost {
+pub fn typical_cost(instance: &Instance, solution: &Solution) -> Cost {
     let (mut driving, mut whole, mut stops) = (0.0, 0.0, 0);
     for tour in solution.tours().iter().filter(|tour| !tour.tasks.is_empty()) {
         whole += instance.drive(tour.unit, &tour.tasks, |visit| driving += visit.costs.driving).unwrap_or(0.0);
@@ -100,7 +109,22 @@ fn typical_cost(instance: &Instance, solution: &Solution) -> Cost {
     ((driving.max(0.05 * whole) * whole).sqrt() / stops.max(1) as Cost).max(1e-6)
 }
 
-impl Annealer<'_> {
+impl<'a> Annealer<'a> {
+    fn new(instance: &'a Instance, start: &Solution, seed: u64) -> Self {
+        Self {
+            draft: Draft::new(instance, start),
+            rng: fastrand::Rng::with_seed(seed),
+            undo: Vec::new(),
+            undo_tasks: Vec::new(),
+            removed: Vec::new(),
+            candidates: Vec::new(),
+            gathering: 0,
+            seen_in: vec![0; instance.unit_count()],
+            buffer: Vec::new(),
+            tails: Default::default(),
+        }
+    }
+
     /// Returns whether the move was kept.
     fn try_move(&mut self, temperature: f64) -> bool {
         self.undo.clear();
@@ -242,7 +266,10 @@ impl Annealer<'_> {
             .iter()
             .take(NEAR_TOURS)
             .filter_map(|&near| self.draft.owner(near));
-        for unit in touched.chain(passing).chain(instance.neighbours.units(&instance.network, task).iter().copied()) {
+        for unit in touched
+            .chain(passing)
+            .chain(instance.neighbours.units(&instance.network, task).iter().copied().take(NEAR_UNITS))
+        {
             // Overlooking a unit now and then keeps the rebuilt plans varied.
             if std::mem::replace(&mut self.seen_in[unit], self.gathering) != self.gathering && self.rng.u8(..) > 4 {
                 self.candidates.push(unit);

@@ -1,6 +1,6 @@
 //! The paper's truncated column generation with rounding, section 5, on the engine's master.
 
-use crate::engine::{Budget, Column, Duals, Fractional, Master, Phase, Problem, Restrictions, SolverError};
+use crate::engine::{Budget, Column, Duals, LpSolution, Master, Phase, Problem, Restrictions, SolverError};
 use crate::kinds::timetable::graph::{Block, Graph, Ticks};
 use crate::kinds::timetable::solver::Scores;
 use crate::model::{Cost, TaskIx, UnitIx};
@@ -84,7 +84,7 @@ struct Generation<'a> {
 
 impl Generation<'_> {
     /// `None` if the budget ran out. Before any rounding, `scores` gets the Lagrangian bounds.
-    fn relax(&mut self, scores: Option<Scores>) -> Result<Option<Fractional>, SolverError> {
+    fn relax(&mut self, scores: Option<Scores>) -> Result<Option<LpSolution>, SolverError> {
         let (graph, mut values) = (self.depots.graph, Vec::new());
         loop {
             let Some(lp) = self.master.solve(self.budget)? else { return Ok(None) };
@@ -116,7 +116,7 @@ impl Generation<'_> {
             }
             values.push(lp.value);
             let has_stalled = self.may_stop_early
-                && !lp.is_confined
+                && !lp.uses_artificials
                 && values.iter().rev().nth(ROUNDS).is_some_and(|earlier| earlier - lp.value <= LEAST_PROGRESS);
             if has_stalled || self.master.add_columns(columns)? == 0 {
                 return Ok(Some(lp));
@@ -144,7 +144,7 @@ pub fn solve(
     let dearest = |costs: &[Ticks]| costs.iter().copied().filter(|cost| cost.is_finite()).fold(0.0, Ticks::max);
     let longest = graph.links.iter().flatten().map(|link| link.cost).max().unwrap_or(0);
     let penalty = 4.0 * (dearest(&graph.pull_outs) + dearest(&graph.pull_ins) + Ticks::from(longest)) + 1.0;
-    generation.master.confine(&vec![0.0; trips], &vec![penalty; trips], penalty)?;
+    generation.master.set_dual_box(&vec![0.0; trips], &vec![penalty; trips], penalty)?;
     let idle = (0..graph.depot_count()).map(|depot| Block { depot, trips: Vec::new() });
     generation.master.add_columns(idle.chain(known.iter().cloned()).map(|block| column(graph, block)))?;
     scores.iter().for_each(|scores| scores.board.enter(Phase::ColumnGeneration));

@@ -1,6 +1,6 @@
 //! Which units share a completion bound.
 //!
-//! A shared bound is cheap but loose; a unit's own is tight but dear. Fleets split in two where labelling costs more
+//! A shared bound is cheap but loose; a unit's own is tight but dear. Clusters split in two where labelling costs more
 //! than the bound, and join again where it costs far less.
 
 use crate::engine::Work;
@@ -13,16 +13,16 @@ pub struct Effort {
     pub labels: Work,
 }
 
-pub struct Fleets {
+pub struct Clusters {
     units: Vec<UnitIx>,
-    halves: Option<Box<[Fleets; 2]>>,
-    /// Of the last call, if this fleet was priced whole.
+    halves: Option<Box<[Clusters; 2]>>,
+    /// Of the last call, if this cluster was priced whole.
     effort: Option<Effort>,
-    /// At least this many fleets, so that every thread has work.
+    /// At least this many clusters, so that every thread has work.
     least: usize,
 }
 
-impl Fleets {
+impl Clusters {
     pub fn new(units: usize, threads: usize) -> Self {
         Self { units: UnitIx::all(units).collect(), halves: None, effort: None, least: threads }
     }
@@ -34,7 +34,7 @@ impl Fleets {
         }
     }
 
-    /// Takes one effort for each current fleet, and returns the rest.
+    /// Takes one effort for each current cluster, and returns the rest.
     pub fn record<'a>(&mut self, efforts: &'a [Effort]) -> &'a [Effort] {
         match &mut self.halves {
             Some(halves) => halves.iter_mut().fold(efforts, |rest, half| half.record(rest)),
