@@ -16,7 +16,7 @@ use crate::kinds::freight::network::Network;
 use crate::model::{Cost, StopIx, TaskIx};
 
 /// The search gives up at this many labels, and when more is on board than [`Due`] holds.
-const MAX_LABELS: usize = 1_500_000;
+const MAX_LABELS: usize = 2_000_000;
 /// Labels are extended in the order of time, in slices of this many minutes.
 const SLICE: f64 = 30.0;
 const MOST_SLICES: usize = 4000;
@@ -175,7 +175,7 @@ impl<'a> RelaxedLabelling<'a> {
         for &label in &labels {
             if self.work > 100_000 {
                 budget.spend(std::mem::take(&mut self.work));
-                if budget.is_over() || self.settled.len() > MAX_LABELS {
+                if budget.is_over() || self.label_count() > MAX_LABELS {
                     self.is_exact = false;
                     self.slices.clear();
                     return;
@@ -189,6 +189,10 @@ impl<'a> RelaxedLabelling<'a> {
         if self.width.is_some() {
             self.slices[self.current_slice - 1].labels = labels;
         }
+    }
+
+    fn label_count(&self) -> usize {
+        self.settled.len() + self.slices.iter().map(|slice| slice.labels.len()).sum::<usize>()
     }
 
     fn key(label: &Label, due: &Due) -> (u128, u32, u32) {
